@@ -21,6 +21,7 @@ export {
   phasorRe,
   priorMeans,
   priorWeights,
+  ratioWeights,
   reduced,
   residual,
   response,
@@ -32,6 +33,7 @@ export {
 } from './memory';
 export { factorise, fillVariances, linearise, logDeterminant, reducedWidth } from './normal-equations';
 export { findPeaks } from './peaks';
+export { ratioVariance } from './ratios';
 export { refine, stepsTaken } from './refine';
 export { bandOfRow, bandY, clearMap, peaks, scan, scanX, scanY, shapeScan, tabulate, uStepsAtV } from './scan';
 export {

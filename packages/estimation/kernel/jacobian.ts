@@ -58,7 +58,7 @@ function fillColumn(target: usize, column: i32, paths: i32, sweep: i32): void {
   const entry = entryOf(column);
   const path = pathOf(column);
   const effect = field(entry, table.EFFECT);
-  if (effect == table.RESPONSE) memory.fill(target, 0, rowBytes);
+  if (effect >= table.RESPONSE) memory.fill(target, 0, rowBytes);
   else {
     const source = sourceOf(effect, path, sweep);
     const basis: usize = field(entry, table.BASIS) + sweep * field(entry, table.BASIS_STRIDE);

@@ -18,6 +18,7 @@ export const GAIN = 5;
 export const FLOOR = 6;
 export const EXPONENT = 7;
 export const RESPONSE = 8;
+export const RATIO = 9;
 
 // States.
 export const OFF = 0;
@@ -38,5 +39,8 @@ export const STATE = 6;
 /** The address of its derivative of each path's response, or zero. */
 export const DERIVATIVE = 7;
 export const ENTRY_FIELDS = 8;
+
+/** Added to a squared amplitude, so that a ratio to it stays finite. */
+export const LEAST_SQUARE = 1e-9;
 
 export const MAX_PEAKS = 256;

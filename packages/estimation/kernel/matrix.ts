@@ -81,8 +81,13 @@ export function logOfPivots(matrix: usize, width: i32, pivots: i32): f64 {
 export function inverseDiagonal(matrix: usize, width: i32, size: i32, unknown: i32, work: usize): f64 {
   for (let at = 8 * unknown; at < 8 * size; at += 8) store<f64>(work + at, 0);
   store<f64>(work + 8 * unknown, 1);
+  return inverseForm(matrix, width, size, unknown, work);
+}
+
+/** wᵀ M⁻¹ w for the weights in `work`, which are zero before `first`, and are overwritten. */
+export function inverseForm(matrix: usize, width: i32, size: i32, first: i32, work: usize): f64 {
   let sum = 0.0;
-  for (let pivot = unknown; pivot < size; pivot++) {
+  for (let pivot = first; pivot < size; pivot++) {
     const row = matrix + 8 * width * pivot;
     const share = load<f64>(work + 8 * pivot) / load<f64>(row + 8 * pivot);
     sum += share * load<f64>(work + 8 * pivot);

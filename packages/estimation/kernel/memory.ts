@@ -63,6 +63,8 @@ export let accepted: usize = 0;
 export let variances: usize = 0;
 export let priorWeights: usize = 0;
 export let priorMeans: usize = 0;
+/** f64 per path. */
+export let ratioWeights: usize = 0;
 
 // The normal equations, whose own files describe them.
 export let columnTable: usize = 0;
@@ -137,6 +139,7 @@ export function allocate(entryCount: i32, own: i32, shared: i32, portBlocks: i32
   variances = reserve(parameterBytes);
   priorWeights = reserve(8 * (sharedSize + ownSize));
   priorMeans = reserve(8 * (sharedSize + ownSize));
+  ratioWeights = reserve(8 * pathLimit);
   columnTable = reserve(12 * (width + portBlocks));
   gram = reserve(8 * width * width * sweeps);
   factors = reserve(8 * width * width * sweeps);

@@ -9,6 +9,7 @@ import * as problem from './memory';
 import { add } from './memory';
 import * as ports from './ports';
 import { fromPriorMean, priorWeight } from './priors';
+import { addRatioRows } from './ratios';
 import { eliminateSpectrum, stepSpectrum } from './spectrum';
 import { spectrumOffset } from './steering';
 
@@ -32,6 +33,7 @@ export function linearise(paths: i32, from: i32, to: i32): void {
     if (spectrumOffset >= 0) promisedBySpectrum += eliminateSpectrum(sweep);
     fillGram(gram, problem.columns, width, problem.rowBytes);
     if (portColumns) ports.addPortProducts(sweep);
+    addRatioRows(gram, paths, sweep);
     for (let column = 0; column < ownColumns; column++) {
       const parameter = parameterOf(column);
       add(gram + 8 * (width + 1) * column, priorWeight(parameter));

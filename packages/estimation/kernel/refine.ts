@@ -5,6 +5,7 @@ import * as schedule from './damping';
 import * as problem from './memory';
 import { factorise, linearise, takeStep } from './normal-equations';
 import { sharedPriorLoss, sweepPriorLoss } from './priors';
+import { ratioLoss } from './ratios';
 import { steer } from './steering';
 
 export let stepsTaken: i32 = 0;
@@ -12,7 +13,8 @@ export let stepsTaken: i32 = 0;
 function evaluate(paths: i32, from: i32, to: i32, cutoff: f64, steers: bool): f64 {
   if (steers) steer(paths);
   let loss = sharedPriorLoss();
-  for (let sweep = from; sweep < to; sweep++) loss += evaluateSweep(paths, sweep, cutoff) + sweepPriorLoss(sweep);
+  for (let sweep = from; sweep < to; sweep++)
+    loss += evaluateSweep(paths, sweep, cutoff) + sweepPriorLoss(sweep) + ratioLoss(paths, sweep);
   return loss;
 }
 

@@ -14,6 +14,8 @@ export let floor: f64 = 0;
 export let hasExponent: bool = false;
 /** The offset of the gains per frequency in a sweep's record, or −1. */
 export let spectrumOffset: i32 = -1;
+/** Of a path's ratio within its record, or −1 while that term is off. */
+export let ratioOffset: i32 = -1;
 
 export function steer(paths: i32): void {
   if (problem.response) respond(paths);
@@ -88,12 +90,14 @@ function sumDetectors(): void {
   floor = NULL_DEPTH;
   hasExponent = false;
   spectrumOffset = -1;
+  ratioOffset = -1;
   for (let entry = problem.entries; entry < problem.entriesEnd; entry += 4 * table.ENTRY_FIELDS) {
     const scope = field(entry, table.SCOPE);
     const effect = field(entry, table.EFFECT);
     const offset = field(entry, table.OFFSET);
     if (field(entry, table.STATE) == table.OFF) continue;
     if (scope == table.FREQUENCY) spectrumOffset = offset;
+    if (effect == table.RATIO) ratioOffset = offset;
     if (scope > table.PORT || effect == table.RESPONSE) continue;
     if (effect == table.FLOOR) {
       floor += problem.parameter(offset);

@@ -24,6 +24,7 @@ const noSums = (): Sums => ({
   floor: 0,
   exponent: 0,
   response: 0,
+  ratio: 0,
 });
 
 export interface Point {

@@ -23,7 +23,9 @@ export type Effect =
   /** The detector's slope, less 1. */
   | 'exponent'
   /** Only through the term's own `respond`. */
-  | 'response';
+  | 'response'
+  /** In no reading: a prior holds a path's amplitude over the first path's to it. */
+  | 'ratio';
 
 export interface Parameter {
   effect: Effect;

@@ -25,6 +25,7 @@ const EFFECTS: Record<Effect, number> = {
   floor: table.FLOOR,
   exponent: table.EXPONENT,
   response: table.RESPONSE,
+  ratio: table.RATIO,
 };
 const STATES: Record<TermState, number> = { off: table.OFF, held: table.HELD, free: table.FREE };
 
@@ -39,6 +40,7 @@ export class KernelOptimiser extends Optimiser {
   readonly squares: Float32Array;
   readonly priorMeans: Float64Array;
   protected readonly priorWeights: Float64Array;
+  protected readonly ratioWeights: Float64Array;
   private readonly table: Int32Array;
   /** All of the kernel's memory. */
   private readonly floats: Float32Array;
@@ -73,6 +75,7 @@ export class KernelOptimiser extends Optimiser {
     this.parameters = kernel.doubles('parameters', size).fill(0);
     this.priorMeans = kernel.doubles('priorMeans', sharedSize + ownSize).fill(0);
     this.priorWeights = kernel.doubles('priorWeights', sharedSize + ownSize).fill(0);
+    this.ratioWeights = kernel.doubles('ratioWeights', pathLimit).fill(0);
     this.rootWeight = kernel.floats('rootWeight', length);
     this.fitted = kernel.floats('fitted', length);
     this.squares = kernel.floats('squares', length);
@@ -139,6 +142,7 @@ export class KernelOptimiser extends Optimiser {
         return kernel.doubles('variances', layout.size);
       },
       covariance: (combinations) => kernelCovariance(kernel, layout, combinations),
+      ratioVariance: (path) => exports.ratioVariance(path),
     };
   }
 

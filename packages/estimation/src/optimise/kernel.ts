@@ -27,6 +27,7 @@ export type Variable =
   | 'portColumns'
   | 'priorMeans'
   | 'priorWeights'
+  | 'ratioWeights'
   | 'reduced'
   | 'reducedWidth'
   | 'residual'
@@ -67,6 +68,7 @@ interface Exports extends Record<Variable, { readonly value: number }> {
   factorise(from: number, to: number, damping: number): number;
   logDeterminant(): number;
   fillVariances(): void;
+  ratioVariance(path: number): number;
   shapeCorreland(portRows: number, frequencies: number, subBands: number): void;
   shapeScan(uSteps: number, vSteps: number, bands: number): void;
   tabulate(uStep: number, vStep: number): void;

@@ -26,6 +26,8 @@ export interface Posterior {
   /** Per parameter. Those of a sweep are as if the shared ones were known. */
   variances(): Float64Array;
   covariance(combinations: readonly Combination[]): number[][];
+  /** Of a path's amplitude over the first path's, in the mean sweep, and as if the shared parameters were known. */
+  ratioVariance(path: number): number;
 }
 
 /** One sweep's weighted derivatives: a column of rows for each free parameter that the sweep has. */
@@ -47,9 +49,12 @@ export abstract class Optimiser {
   /** Per parameter, up to the end of the first sweep, whose priors hold for each. */
   abstract readonly priorMeans: Float64Array;
   readonly priorSigmas: Float64Array;
+  /** Per path: how far a sweep's amplitude over the first path's may lie from the path's `ratio` parameter. */
+  readonly ratioSigmas: Float64Array;
   stepsTaken = 0;
 
   protected abstract readonly priorWeights: Float64Array;
+  protected abstract readonly ratioWeights: Float64Array;
   protected cutoff = Infinity;
   private readonly states = new Map<string, TermState>();
 
@@ -58,6 +63,7 @@ export abstract class Optimiser {
     this.geometry = problem.geometry;
     this.samples = problem.samples;
     this.priorSigmas = new Float64Array(this.layout.sharedSize + this.layout.ownSize).fill(Infinity);
+    this.ratioSigmas = new Float64Array(problem.pathLimit).fill(Infinity);
     for (const term of problem.terms) this.states.set(term.name, term.optional ? 'off' : 'free');
     for (const entry of this.layout.entries) {
       const { sigma } = entry.parameter;
@@ -102,6 +108,7 @@ export abstract class Optimiser {
     const { priorSigmas, priorWeights } = this;
     this.cutoff = cutoffVariances * variance;
     for (let at = 0; at < priorSigmas.length; at++) priorWeights[at] = variance / (priorSigmas[at] * priorSigmas[at]);
+    this.ratioSigmas.forEach((sigma, path) => (this.ratioWeights[path] = variance / (sigma * sigma)));
   }
 
   /** Has each term that is in add its response to tables that have been cleared. */

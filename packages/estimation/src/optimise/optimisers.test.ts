@@ -35,6 +35,8 @@ function withBoth(terms: TermFactory[], shape: Shape, use: (kernel: Optimiser, r
     const weights = optimiser.rootWeight.slice();
     optimiser.replaceSamples(samples);
     optimiser.rootWeight.set(weights);
+    // On a site the second path keeps its level, and any third doesn't.
+    optimiser.ratioSigmas[1] = 0.05;
     optimiser.expectNoise(0.001);
     // Weak waves hardly tell a floor from their own levels, and single precision can't hold so slight a difference.
     if (shape.paths < 3 || shape.sweeps < 3) optimiser.setState('floor', 'held');
@@ -76,7 +78,10 @@ describe.each([
       // The kernel damps a step after it has eliminated the frequencies' gains, so with a band only the minima agree.
       const stop = { steps: frequencies > 1 ? 80 : 4, tolerance: 1e-8 };
       const [before, start] = [reference.evaluate(paths), reference.parameters.slice()];
-      const [ours, theirs] = [kernel, reference].map((each) => each.refine(paths, stop));
+      const ours = kernel.refine(paths, stop);
+      // Other steps may end in another minimum, so the reference goes on from the kernel's, and must find nothing lower.
+      if (frequencies > 1) reference.parameters.set(kernel.parameters);
+      const theirs = reference.refine(paths, stop);
       expect(theirs).toBeLessThan(before);
       expect(ours / theirs).toBeCloseTo(1, 2);
       if (frequencies > 1) return;
@@ -109,6 +114,8 @@ describe.each([
           expect(Math.abs(a[row][column] - entry) / Math.sqrt(b[row][row] * b[column][column])).toBeLessThan(0.05);
       const [mine, yours] = [ours.variances(), theirs.variances()];
       for (const index of indexes) expect(mine[index] / yours[index]).toBeCloseTo(1, 1);
+      if (terms === SITE_TERMS)
+        expect(ours.ratioVariance(paths - 1) / theirs.ratioVariance(paths - 1)).toBeCloseTo(1, 1);
       if (frequencies === 1) expect(ours.logDeterminant()).toBeCloseTo(theirs.logDeterminant(), 0);
     }));
 });

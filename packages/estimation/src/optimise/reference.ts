@@ -1,10 +1,11 @@
 // The optimiser in plain float64, to be read beside the equations. The kernel is tested against it.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { FIRST_DAMPING, MOST_OVER_PROMISE, nextDamping } from '../../kernel/damping.ts';
+import { LEAST_SQUARE } from '../../kernel/layout.ts';
 import { basisAt, placeOf, type Point, predict } from '../model/forward.ts';
 import { type Entry, isPerPath, isShared } from '../model/layout.ts';
 import type { Samples } from '../model/samples.ts';
-import type { Problem } from '../model/term.ts';
+import type { Effect, Problem } from '../model/term.ts';
 import { type Combination, type Jacobian, Optimiser, type Posterior, type Stop } from './optimiser.ts';
 
 /** JᵀJ and Jᵀr, with the priors, split into a sweep's own unknowns (A), the shared ones (C) and their products (B). */
@@ -13,6 +14,12 @@ interface Equations {
   C: Matrix;
   gradient: Matrix;
   sweeps: { own: number[]; A: Matrix; B: Matrix; gradient: Matrix }[];
+}
+
+/** How far |a| / |a₀| lies from the path's `ratio` parameter, and the derivatives of that by parameter. */
+interface Ratio {
+  deviation: number;
+  derivatives: Map<number, number>;
 }
 
 const solved = (matrix: Matrix, right: Matrix): Matrix =>
@@ -30,6 +37,7 @@ export class ReferenceOptimiser extends Optimiser {
   readonly parameters = new Float64Array(this.layout.size);
   readonly priorMeans = new Float64Array(this.priorSigmas.length);
   protected readonly priorWeights = new Float64Array(this.priorSigmas.length);
+  protected readonly ratioWeights = new Float64Array(this.problem.pathLimit);
   readonly rootWeight = new Float64Array(this.samples.measured.length);
   readonly fitted = new Float64Array(this.samples.measured.length);
   readonly squares = new Float64Array(this.samples.measured.length);
@@ -102,7 +110,13 @@ export class ReferenceOptimiser extends Optimiser {
     };
     const logDeterminant = (): number =>
       equations.sweeps.reduce((sum, { A }) => sum + logDeterminantOf(A), logDeterminantOf(reduced));
-    return { covariance, variances, logDeterminant };
+    const ratioVariance = (path: number): number =>
+      equations.sweeps.reduce((sum, { own, A }, sweep) => {
+        const { derivatives } = this.ratioOf(path, sweep);
+        const weights = Matrix.columnVector(own.map((index) => derivatives.get(index) ?? 0));
+        return sum + weights.dot(solved(A, weights)) / this.samples.sweeps;
+      }, 0);
+    return { covariance, variances, logDeterminant, ratioVariance };
   }
 
   replaceSamples(samples: Samples): void {
@@ -177,13 +191,20 @@ export class ReferenceOptimiser extends Optimiser {
     const { matrix: C, gradient } = priorsOf(shared);
     const parts = sweeps.map((sweep) => {
       const columns = this.columnsOf(sweep);
+      // Each path whose level is held adds a row.
+      const held = this.heldRatios(sweep);
+      const rowOf = (index: number): number[] => [
+        ...(columns.get(index) ?? []),
+        ...held.map(({ root, derivatives }) => root * (derivatives.get(index) ?? 0)),
+      ];
       const transposed = (indexes: number[]): Matrix =>
-        indexes.length > 0
-          ? new Matrix(indexes.map((index) => Array.from(columns.get(index) ?? [])))
-          : Matrix.zeros(0, rows);
+        indexes.length > 0 ? new Matrix(indexes.map(rowOf)) : Matrix.zeros(0, rows + held.length);
       const own = this.unknowns(sweep);
       const [byOwn, byShared] = [transposed(own), transposed(shared)];
-      const residual = Matrix.columnVector(Array.from(this.residual.subarray(sweep * rows, (sweep + 1) * rows)));
+      const residual = Matrix.columnVector([
+        ...this.residual.subarray(sweep * rows, (sweep + 1) * rows),
+        ...held.map(({ root, deviation }) => -root * deviation),
+      ]);
       C.add(byShared.mmul(byShared.transpose()));
       gradient.add(byShared.mmul(residual));
       const priors = priorsOf(own);
@@ -248,11 +269,36 @@ export class ReferenceOptimiser extends Optimiser {
         this.residual[at] = root * robustWeight * miss;
         loss += this.squares[at] * robustWeight;
       }
+      for (const { root, deviation } of this.heldRatios(sweep)) loss += (root * deviation) ** 2;
     }
     const free = [...(withShared ? this.unknowns() : []), ...sweeps.flatMap((sweep) => this.unknowns(sweep))];
     return free
       .map((index) => this.priorAt(index))
       .reduce((sum, { weight, deviation }) => sum + weight * deviation ** 2, loss);
+  }
+
+  private heldRatios(sweep: number): (Ratio & { root: number })[] {
+    if (!this.point.entries.some(({ parameter }) => parameter.effect === 'ratio')) return [];
+    return [...this.ratioWeights.subarray(0, this.point.paths)].flatMap((weight, path) =>
+      path > 0 && weight > 0 ? { ...this.ratioOf(path, sweep), root: Math.sqrt(weight) } : [],
+    );
+  }
+
+  private ratioOf(path: number, sweep: number): Ratio {
+    const indexesOf = (of: number, effect: Effect): number[] =>
+      this.point.entries
+        .filter(({ parameter }) => parameter.effect === effect)
+        .map((entry) => this.layout.indexOf(entry, of, sweep));
+    const sumOf = (of: number, effect: Effect): number =>
+      indexesOf(of, effect).reduce((sum, index) => sum + this.parameters[index], 0);
+    const squareOf = (of: number): number => sumOf(of, 'in-phase') ** 2 + sumOf(of, 'quadrature') ** 2 + LEAST_SQUARE;
+    const ratio = Math.sqrt(squareOf(path) / squareOf(0));
+    const derivatives = new Map(indexesOf(path, 'ratio').map((index) => [index, -1]));
+    for (const of of [0, path])
+      for (const effect of ['in-phase', 'quadrature'] as const)
+        for (const index of indexesOf(of, effect))
+          derivatives.set(index, ((of === 0 ? -ratio : ratio) * sumOf(of, effect)) / squareOf(of));
+    return { deviation: ratio - sumOf(path, 'ratio'), derivatives };
   }
 
   private priorAt(index: number): { weight: number; deviation: number } {

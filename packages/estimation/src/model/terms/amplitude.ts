@@ -40,3 +40,10 @@ export const fadingPart: TermFactory = () => ({
     { effect: 'quadrature', sigma: 1, firstPath: 1 },
   ],
 });
+
+/** A path that keeps its level while its phase turns has this ratio to the first path's amplitude, within a learnt spread. */
+export const levelRatio: TermFactory = () => ({
+  name: 'level-ratio',
+  scope: 'path',
+  parameters: [{ effect: 'ratio', sigma: 1, firstPath: 1 }],
+});

@@ -1,6 +1,6 @@
 // The models. A new term is one file here, its test, and a line below.
 import type { TermFactory } from '../term.ts';
-import { fadingPart, level, phase, steadyPart, sweepGain } from './amplitude.ts';
+import { fadingPart, level, levelRatio, phase, steadyPart, sweepGain } from './amplitude.ts';
 import { coupling } from './coupling.ts';
 import { curvature } from './curvature.ts';
 import { delay } from './delay.ts';
@@ -22,6 +22,7 @@ export const FRAME_TERMS: TermFactory[] = [level, phase, sweepGain, ...FIELD_TER
 export const SITE_TERMS: TermFactory[] = [
   steadyPart,
   fadingPart,
+  levelRatio,
   ...FIELD_TERMS,
   portGain,
   coupling,

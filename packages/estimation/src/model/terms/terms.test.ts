@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { referenceOptimiser } from '../../optimise/reference.ts';
 import { openAtRandom, randomProblem } from '../../testing/problems.ts';
 import { Layout } from '../layout.ts';
+import { levelRatio } from './amplitude.ts';
 import { FRAME_TERMS, SITE_TERMS } from './index.ts';
 
 const STEP = 1e-6;
@@ -55,7 +56,8 @@ it.each([
     }),
     { seed: 1, numRuns: 16 },
   );
-  expect(moved.size, 'terms that moved a reading').toBe(terms.length);
+  // The level ratio is a prior's centre, and in no reading.
+  expect(moved.size, 'terms that moved a reading').toBe(terms.filter((term) => term !== levelRatio).length);
 });
 
 it('counts the unknowns of K waves on a plane as 4K − 3, and those of each further sweep as K', () => {
