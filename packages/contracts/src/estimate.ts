@@ -1,5 +1,5 @@
 import type { Evidence, Solution } from '@fringewatch/field';
-import type { FrameReadings } from './frame.ts';
+import type { Frame, FrameReadings } from './frame.ts';
 
 export interface Estimate extends Solution {
   schema: 1;
@@ -15,6 +15,11 @@ export interface SolvedFrame extends Evidence {
   ports: string[];
   /** Absent in format 1. */
   readings?: FrameReadings;
+}
+
+/** In the place of a solved frame, where the site model is expected to do without. If it can't, the monitor solves it. */
+export interface DeferredFrame {
+  deferred: Frame;
 }
 
 /** How many of a site's frames may be solved ahead of an unsolved one. The monitor holds them until it comes. */

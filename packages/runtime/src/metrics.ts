@@ -1,4 +1,4 @@
-import { Counter, Gauge, Registry } from 'prom-client';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Role } from './service.ts';
 
 /** How far one consumer is behind. */
@@ -51,6 +51,25 @@ export class Metrics {
     labelNames: ['role', 'site', 'consumer'],
     registers: [this.registry],
   });
+  private readonly solveSeconds = new Histogram({
+    name: 'fringewatch_solve_seconds',
+    help: 'Time to solve one frame',
+    buckets: [0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.5, 2, 10],
+    labelNames: ['site'],
+    registers: [this.registry],
+  });
+  private readonly estimates = new Counter({
+    name: 'fringewatch_estimates_total',
+    help: 'Estimates made, by status',
+    labelNames: ['site', 'status'],
+    registers: [this.registry],
+  });
+
+  /** Once for each frame: by the solver, or by the monitor if the solver deferred it. */
+  countEstimate(site: string, status: string, seconds?: number): void {
+    this.estimates.inc({ site, status });
+    if (seconds !== undefined) this.solveSeconds.observe({ site }, seconds);
+  }
 
   countDrops(role: Role, site: string, cause: string, count: number): void {
     this.drops.inc({ role, site, cause }, count);

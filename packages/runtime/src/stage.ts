@@ -27,6 +27,8 @@ export interface Stage<State, Input, Output, Note = never> {
   output: StreamKind;
   /** Of the saved state. State of a higher version stops the process. */
   version: number;
+  /** How long it may go on at a stop, if it needs longer than most. */
+  drainMs?: number;
   /** `saved` is undefined at the first start. The site file may have been edited since it was saved. `outputCount` is how many outputs there have ever been, which outlives a state that is lost to damage. */
   restore(saved: unknown, version: number, outputCount?: number): State;
   /** What goes through JSON to `restore`; by default the state itself. */
@@ -51,16 +53,13 @@ const IDLE_TIDY_MS = 10_000;
 const RESULTS_KEPT_BYTES = 8 << 20;
 /** After connecting to the broker or the log, publishers get this long to return before their silence counts. */
 const SETTLE_MS = 2000;
-/** The stage that makes results may have to wait for a fit of the site model, so it has longer to drain. */
-const RESULTS_DRAIN_MS = 4000;
 
 /** Runs a pure step on one site's stream. Each input has its effect exactly once, whenever the process dies. */
 export function runStage<State, Input, Output, Note = never>(
   context: ServiceContext,
   stage: Stage<State, Input, Output, Note>,
 ): Service {
-  const drainMs = stage.output === 'results' ? RESULTS_DRAIN_MS : undefined;
-  const consumer = new Consumer(context, stage.site, stage.input, context.role, drainMs);
+  const consumer = new Consumer(context, stage.site, stage.input, context.role, stage.drainMs);
   const poisoned = new Set<number>();
   return consumer.start(async (cursor) => {
     const { lastId } = await context.log.size(streamOf(stage.site, stage.output));

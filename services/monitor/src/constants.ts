@@ -15,8 +15,10 @@ export const MOST_LAG = 128;
 export const SETTLED_SIGMA_DB = 0.1;
 /** Sweeps. The least on which a baseline rests before it may stand still. */
 export const LEAST_BASELINE = 12;
-/** Of a logarithm of power: the transmitter may change by about 3 dB while a path does. */
-export const TRANSMITTER_VARIANCE = 0.5;
+/** The transmitter steps during one change of a path in 20, which costs −2 ln of that, and then by about 3 dB: the variance of its logarithm. */
+export const TRANSMITTER = { stepCost: 6, variance: 0.5 };
+/** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
+export const CLEAR_LEAD = 8;
 /** Of a path's power. With more noise in each sweep, an error in the noise would pass for a change of level. */
 export const MOST_NOISE = 0.6;
 /** Times a path's usual noise. A sweep with more hardly fixes its level. */
@@ -48,6 +50,8 @@ export const CLEAR_RATIO = 4;
 export const GONE_SHARE = 0.01;
 /** The same where what is left is near the site model's detection limit, as the error of the gains that were learnt with it is. */
 export const FAINT_GONE_SHARE = 0.1;
+/** What is left of a path must lie under these limits by so many sigmas, which noise alone does once in a hundred. */
+export const GONE_SIGMAS = 2.3;
 /** Sweeps. A path that was never far above the noise must be quiet for this long to have gone. */
 export const QUIET_SWEEPS = 10;
 /** Sweeps for which the ratios are kept, and after which a path that came only for a moment is forgotten. */

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { JobResult } from '@fringewatch/estimation';
 import { allOf, runStage, type Service, type ServiceContext } from '@fringewatch/runtime';
 import { Piscina } from 'piscina';
-import { monitorStage } from './stage.ts';
+import { type MonitorStage, monitorStage } from './stage.ts';
 
 /** The build puts it beside every other file. */
 const WORKER_URL = new URL('./monitor-worker.js', import.meta.url).href;
@@ -10,6 +10,23 @@ const WORKER_URL = new URL('./monitor-worker.js', import.meta.url).href;
 const THREADS = { least: 2, most: 4 };
 /** Longer than the usual time between a site's fits, since a new thread compiles everything again. */
 const IDLE_MS = 600_000;
+/** Frames in a row that the site model must have estimated before the solver is told to defer the next. */
+const LEARNT_FRAMES = 16;
+
+function reporterOf(context: ServiceContext, site: string): MonitorStage['afterBatch'] {
+  let learntFrames = 0;
+  return (_state, notes) => {
+    for (const note of notes) {
+      if ('cause' in note) context.drop(site, note.cause, note.count, note.detail);
+      else {
+        learntFrames = note.isLearnt ? learntFrames + 1 : 0;
+        if (note.seconds !== undefined) context.metrics.countEstimate(site, note.status, note.seconds);
+      }
+    }
+    if (learntFrames >= LEARNT_FRAMES) context.learntSites.add(site);
+    else context.learntSites.delete(site);
+  };
+}
 
 export function startMonitor(context: ServiceContext): Service {
   const { sites } = context;
@@ -28,15 +45,14 @@ export function startMonitor(context: ServiceContext): Service {
     sites.map((site) =>
       runStage(context, {
         ...monitorStage(site, (job) => pool.run({ site: site.id, job }) as Promise<JobResult>),
-        afterBatch(_state, losses) {
-          for (const { cause, count, detail } of losses) context.drop(site.id, cause, count, detail);
-        },
+        afterBatch: reporterOf(context, site.id),
       }),
     ),
   );
   return {
     async stop() {
       await stages.stop();
+      context.learntSites.clear();
       await pool.destroy();
     },
   };

@@ -1,20 +1,23 @@
 import { MAX_SOLVER_LEAD, type SolvedFrame } from '@fringewatch/contracts';
 
+/** A deferred frame waits with an estimate that says only which frame it is. */
+export type QueuedFrame = SolvedFrame & { isDeferred?: true };
+
 /** Solver replicas finish frames in any order. This holds the early ones until their turn. */
 export interface Queue {
   nextSeq: number;
   /** In order of `seq`. */
-  waiting: SolvedFrame[];
+  waiting: QueuedFrame[];
 }
 
 export interface Released {
-  frames: SolvedFrame[];
+  frames: QueuedFrame[];
   /** Frames that were given up on. */
   skipped: number;
 }
 
 /** For a frame that is not behind `nextSeq`. */
-export function enqueue(queue: Queue, frame: SolvedFrame): Released {
+export function enqueue(queue: Queue, frame: QueuedFrame): Released {
   const { waiting } = queue;
   let index = waiting.length;
   while (index > 0 && waiting[index - 1].estimate.seq > frame.estimate.seq) index--;

@@ -1,4 +1,11 @@
-import { MAX_SLOTS, type Result, type Site, type SiteFile, type SolvedFrame } from '@fringewatch/contracts';
+import {
+  type DeferredFrame,
+  MAX_SLOTS,
+  type Result,
+  type Site,
+  type SiteFile,
+  type SolvedFrame,
+} from '@fringewatch/contracts';
 import { prepare, runJob } from '@fringewatch/estimation';
 import { type Random, seededRandom, shuffled } from '@fringewatch/field';
 import fc from 'fast-check';
@@ -18,14 +25,18 @@ const visit = solved(visitFrames);
 const throughJson = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));
 
 /** One life of the process, from the stored state to the stored state. */
-async function run(site: Site, inputs: (SolvedFrame | Tick)[], saved?: string) {
+async function run(site: Site, inputs: (SolvedFrame | DeferredFrame | Tick)[], saved?: string) {
   const prepared = prepare(site);
   const stage = monitorStage(site, (job) => structuredClone(runJob(prepared, structuredClone(job))));
   const state = stage.restore(saved && JSON.parse(saved), stage.version);
   const stepped = [];
   for (const input of inputs) stepped.push(await stage.step(state, throughJson(input)));
   const watched = watchedOf(stepped.flatMap(({ outputs }) => outputs));
-  return { ...watched, losses: stepped.flatMap(({ notes }) => notes ?? []), saved: JSON.stringify(state) };
+  return {
+    ...watched,
+    losses: stepped.flatMap(({ notes }) => notes?.filter((note) => 'cause' in note) ?? []),
+    saved: JSON.stringify(state),
+  };
 }
 
 /** Paths that come, go and jump at random, among wrong scenes, empty frames and failing ports. */
@@ -43,6 +54,43 @@ function mayhem(site: Site, count: number, random: Random): FrameInput[] {
   };
   return framesOf(site, count, pathsAt, { tamper, noise: { snrDb: 35, readingNoiseDb: 0.2 } });
 }
+
+describe('a frame that the solver has deferred', () => {
+  const deferredOf = ({ estimate: { site, seq, time }, readings }: SolvedFrame) => ({
+    deferred: { site, seq, timeMs: Date.parse(time!), ...readings! },
+  });
+
+  it('gives what it would have given solved, also while the site is learnt and when it changes', async () => {
+    const { results } = await run(star, visit.map(deferredOf));
+    expect(JSON.stringify(results)).toBe(JSON.stringify((await run(star, visit)).results));
+  });
+
+  it('waits its turn in the stored state, and is solved even if it comes too late', async () => {
+    const { saved } = await run(star, [visit[0], deferredOf(visit[2])]);
+    const { estimates } = await run(star, [{ quietMs: 200 }, deferredOf(visit[1])], saved);
+    expect(estimates).toMatchObject([
+      { seq: 2, status: 'ok' },
+      { seq: 1, status: 'ok', components: [{}, {}] },
+    ]);
+  });
+});
+
+it('starts each routine fit once, some frames before it waits for it', async () => {
+  const frames = solved(framesOf(small, 150, () => [direct(), east]));
+  const prepared = prepare(small);
+  const started: { sweeps: number; seq: number }[] = [];
+  let seq = 0;
+  const stage = monitorStage(small, (job) => {
+    if ('refit' in job && job.refit.sweeps.length > 16) started.push({ sweeps: job.refit.sweeps.length, seq });
+    return runJob(prepared, job);
+  });
+  const state = stage.restore(undefined, stage.version);
+  const adopted = [];
+  for (; seq < frames.length; seq++)
+    if ((await stage.step(state, frames[seq])).outputs[0].frame!.array && seq > 16) adopted.push(seq);
+  expect(started).toEqual([32, 64, 128].map((sweeps) => ({ sweeps, seq: sweeps - 1 })));
+  expect(adopted.map((at, fit) => at - started[fit].seq >= 5)).toEqual([true, true, true]);
+});
 
 describe('order', () => {
   it('is restored, however the solvers finish and repeat', async () => {

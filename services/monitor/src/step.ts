@@ -4,6 +4,7 @@ import {
   centralReadings,
   fitsSweep,
   freshLearner,
+  type Job,
   Learner,
   type Observation,
   portsOf,
@@ -13,12 +14,12 @@ import {
   runSteps,
   type Steps,
 } from '@fringewatch/estimation';
-import { dropPaths, findChanges } from './changes/changes.ts';
+import { applyChanges, findChanges } from './changes/changes.ts';
 import { CLEAR_RATIO, LONGEST_LEARNING, SCANT } from './constants.ts';
 import type { Context } from './context.ts';
 import { type Notice, raise } from './events/notice.ts';
 import { noticeOf, patternNotice } from './events/path-notices.ts';
-import { type FrameInput, inputOf, sweepsOf } from './frame-input.ts';
+import { type FrameInput, inputOf, solverOf, sweepsOf, type UnsolvedInput } from './frame-input.ts';
 import { watchFit } from './health/fit-health.ts';
 import { clearLatch } from './health/latch.ts';
 import { type PortEvidence, watchPorts } from './health/port-health.ts';
@@ -79,7 +80,7 @@ export class Monitor {
     return events.length > 0 ? [{ site: this.site.id, events }] : [];
   }
 
-  *takeFrame(state: MonitorState, input: FrameInput): Steps<Result> {
+  *takeFrame(state: MonitorState, input: FrameInput | UnsolvedInput): Steps<Result> {
     const { site, prepared, learner } = this;
     const { time, seq, readings } = input;
     const timeMs = time === null ? null : Date.parse(time);
@@ -90,13 +91,14 @@ export class Monitor {
     const context = this.contextOf(state, timeMs);
 
     const { read, sweeps } = sweepsOf(input, prepared);
+    const solved = solverOf(input, site, prepared);
     const faulty = state.ports.troubled.filter(({ latch }) => latch.raised).map(({ port }) => port);
     const observation = yield* learner.observe(state.learner, sweeps, {
       timeMs,
       faultyPorts: faulty.map((port) => site.ports.findIndex(({ id }) => id === port)),
       confirmSweeps: context.confirmSweeps,
-      single() {
-        const { estimate, scenes } = input.solved();
+      *single() {
+        const { estimate, scenes } = yield* solved();
         return { isOk: estimate.status === 'ok', residualDb: estimate.residualDb, scene: scenes.at(0) };
       },
     });
@@ -124,14 +126,17 @@ export class Monitor {
         ...evidence,
         sigmaDbOf: (port) => readingSigmaDb(model, latest, port),
       };
-    } else tracked = { ...input.solved(), ...trackSingleFrame(state, input.solved(), context) };
+    } else {
+      const alone = yield* solved();
+      tracked = { ...alone, ...trackSingleFrame(state, alone, context) };
+    }
     const { report, notices } = this.watchHealth(state, tracked, observation, context);
     if (found && !context.learning) {
       if (found.pattern) notices.push(patternNotice(found.pattern, model, context));
       notices.push(...found.changes.flatMap((change) => noticeOf(change, state, context)));
     }
     const slots = tracked.tracks.map(({ slot }) => slot);
-    if (found) dropPaths(state, learner, found, observation);
+    if (found) applyChanges(state, learner, found, observation);
     if (learning) {
       learning.frames++;
       learning.sinceMs ??= timeMs;
@@ -155,6 +160,11 @@ export class Monitor {
       ...(allowedMs !== undefined && { silentAfterSeconds: allowedMs / 1000 }),
       ...(readings && { readings }),
     };
+  }
+
+  /** The fit that a coming frame will ask for, if one is planned. */
+  plannedJob(state: MonitorState): Job | undefined {
+    return this.learner.plannedJob(state.learner);
   }
 
   /** A recording has ended, so the site model takes in the sweeps since its last fit. */

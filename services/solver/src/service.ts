@@ -12,7 +12,6 @@ import {
   type Share,
   streamOf,
 } from '@fringewatch/runtime';
-import { Counter, Histogram } from 'prom-client';
 import { SolverPool, StallError } from './pool.ts';
 import { unsolvedFrame } from './solved-frame.ts';
 import { Turns } from './turns.ts';
@@ -49,8 +48,6 @@ class Solver implements Service {
   private readonly looking: NodeJS.Timeout;
   private readonly lanes: Promise<unknown>;
   private readonly stallMs: number;
-  private readonly solveSeconds: Histogram;
-  private readonly estimates: Counter;
 
   constructor(
     private readonly context: ServiceContext,
@@ -60,19 +57,6 @@ class Solver implements Service {
     // A reload replaces the sites in the context's list, also when it leaves the solver running.
     const sites = [...context.sites];
     this.stallMs = stallMs;
-    this.solveSeconds = new Histogram({
-      name: 'fringewatch_solve_seconds',
-      help: 'Time to solve one frame',
-      buckets: [0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.5, 2, 10],
-      labelNames: ['site'],
-      registers: [metrics.registry],
-    });
-    this.estimates = new Counter({
-      name: 'fringewatch_estimates_total',
-      help: 'Estimates made, by status',
-      labelNames: ['site', 'status'],
-      registers: [metrics.registry],
-    });
     for (const site of sites) {
       const stream = streamOf(site.id, 'frames');
       this.countProcessed.set(
@@ -140,6 +124,10 @@ class Solver implements Service {
   /** When a batch ends its worker, each frame is tried alone, so that only one that does so twice is given up. */
   private async solve(site: Site, entries: Entry[], pulse: Pulse): Promise<string[]> {
     const frames = entries.map(({ json }) => json);
+    if (this.context.learntSites.has(site.id)) {
+      for (let count = frames.length; count > 0; count--) this.turns.recordCost(site, 0);
+      return frames.map((frame) => `{"deferred":${frame}}`);
+    }
     try {
       return await this.solveInPool(site, frames);
     } catch {
@@ -155,8 +143,7 @@ class Solver implements Service {
 
   private async solveInPool(site: Site, frames: string[]): Promise<string[]> {
     return (await this.pool.solveTexts(site.id, frames, this.stallMs)).map(({ json, seconds, status }) => {
-      this.solveSeconds.observe({ site: site.id }, seconds);
-      this.estimates.inc({ site: site.id, status });
+      this.context.metrics.countEstimate(site.id, status, seconds);
       this.turns.recordCost(site, 1000 * seconds);
       return json;
     });
@@ -167,7 +154,7 @@ class Solver implements Service {
     const message = `The solver failed on this frame: ${messageOf(error)}`;
     if (!this.stopping.signal.aborted) {
       this.context.drop(site.id, code, 1, message);
-      this.estimates.inc({ site: site.id, status: 'unsolved' });
+      this.context.metrics.countEstimate(site.id, 'unsolved');
     }
     return JSON.stringify(unsolvedFrame(JSON.parse(frame) as Frame, site, { code, message }));
   }

@@ -18,6 +18,8 @@ export const POLISHED_FROM = 700;
 export const LEAST_SPARE_READINGS = 260;
 /** Directions hold for minutes, so a fast site is refitted once a minute, but at least every so many windows. */
 export const REFIT = { seconds: 60, mostWindows: 16 };
+/** Sweeps between a routine refit's last sweep and its taking effect, and the most that is of its window. Live, it runs meanwhile. */
+export const REFIT_LEAD = { most: 12, share: 1 / 6 };
 /** Sweeps. While refits find nothing new, their interval doubles up to this. The CUSUM watches for drift meanwhile. */
 export const LONGEST_CALM = 1024;
 /** Times the variance that a model leaves. The one before it, on fewer sweeps, must have foretold them within this. */
@@ -59,6 +61,15 @@ export const VISIBLE_SHARE = 0.15;
 export const LEAST_POWER = 1.6e-5;
 /** Of a path's power. With less in its fading part, it is steady. */
 export const STEADY_FADING_SHARE = 0.1;
+/** Power, −30 dB. A fading part under this moves the readings no more than the drift of the ports' gains does. */
+export const FAINT_FADING = 0.001;
+/**
+ * A path's level is held to the first path's from so many sweeps on. Its spread is at least a share of the level,
+ * 0.25 dB, and a variance of so many times the noise's, which leaves the readings their share of each sweep's level.
+ */
+export const HELD_LEVEL = { leastSweeps: 6, leastSpread: 0.03, leastNoises: 0.15, leastKept: 0.05, sameSpread: 0.4 };
+/** Shares of a held level: the spread at which starts may pass through it, and how well earlier sweeps know it. */
+export const LEVEL_DOUBT = { ofStarts: 0.25, ofPast: 0.07 };
 /** Relative variance of a path's share of the power. Rayleigh paths pass it, and steady ones in noise don't. */
 export const DEEP_FADING_VARIANCE = 0.3;
 /** Radians. Two fits whose paths all lie this close tell a user the same. */
@@ -72,7 +83,7 @@ export const ARRAY_DRIFT = { least: 0.05, ofOneSweep: 0.4 };
 /** The ports' spread in a term is learnt, as if so many more had shown this share of its declared sigma. */
 export const USUAL_SPREAD = { ports: 2, share: 0.5 };
 /** Score. Laplace's approximation errs by up to about this in every sweep, so an addition must gain that much more. A path's grows steeply on fewer readings. */
-export const LAPLACE_ERROR = { gains: 0.4, otherTerm: 2, path: 0.06, readings: 24 };
+export const LAPLACE_ERROR = { portTerm: 0.4, otherTerm: 2, path: 0.06, readings: 24 };
 /** Geman-McClure's scale over a window, in variances. A tighter one would discount the faintest paths' evidence. */
 export const WINDOW_CUTOFF_VARIANCES = 100;
 /** The same as a squared amplitude, for a start far from the answer, to which a tighter one would leave no readings. */
@@ -134,6 +145,8 @@ export const VARIANCE_RISES = [3, 1.5];
 export const ALARM_LEVEL = 12;
 /** Times the usual variance. A model that leaves more has not explained the sweeps. */
 export const EXPLAINED_RATIO = 1.5;
+/** Half-way to that: the least by which a few sweeps can tell two fits apart. */
+export const SLIGHT_RATIO = (1 + EXPLAINED_RATIO) / 2;
 /** Of the power of a change: what faults of the array that it alone brings out may leave, or make a ghost of. */
 export const FAULT_SHARE = 0.08;
 /** The same on a fixed link, whose gains may hide a reflection with which the change beats. */

@@ -7,10 +7,15 @@ export interface Cusum {
   sum: number;
   /** Sweeps since it was last zero, which is the likeliest time of the change. */
   run: number;
+  /** What the last few sweeps added, as a share of the most that they could. */
+  pace?: number;
 }
 
 /** The fewest sweeps in which each sum can reach the alarm, so that a glitch can't. */
 const LEAST_RUNS = [3, 12];
+
+/** Sweeps over which the pace is taken. A rise then shows within three. */
+const PACE_SWEEPS = 4;
 
 export const freshCusums = (): Cusum[] => VARIANCE_RISES.map(() => ({ sum: 0, run: 0 }));
 
@@ -24,6 +29,7 @@ export function accumulate(
     const most = ALARM_LEVEL / (index === 0 ? Math.min(confirmSweeps, LEAST_RUNS[0]) : LEAST_RUNS[index]);
     const logRatio = (dof / 2) * (misfit * (1 - 1 / rise) - Math.log(rise));
     cusum.sum = Math.max(0, Math.min(ALARM_LEVEL, cusum.sum + Math.min(logRatio, most)));
+    cusum.pace = (cusum.pace ?? 0) * (1 - 1 / PACE_SWEEPS) + Math.max(-1, Math.min(1, logRatio / most)) / PACE_SWEEPS;
     cusum.run = cusum.sum > 0 ? cusum.run + 1 : 0;
   });
 }
@@ -32,16 +38,18 @@ export function accumulate(
 export const alarmRunOf = (cusums: readonly Cusum[]): number | undefined =>
   cusums.find(({ sum }) => sum >= ALARM_LEVEL)?.run;
 
+export const wildRunOf = (window: readonly StoredSweep[]): number =>
+  window.length - 1 - window.findLastIndex(({ isWild }) => !isWild);
+
 /** A plain change begins with its first wild sweep, and not with the noise that had raised the CUSUM before. */
 export function sweepsSinceChange(cusums: readonly Cusum[], window: readonly StoredSweep[]): number | undefined {
   const run = alarmRunOf(cusums);
   if (run === undefined) return undefined;
-  const wild = window.length - 1 - window.findLastIndex(({ isWild }) => !isWild);
+  const wild = wildRunOf(window);
   const isPlain = wild > 0 && window.slice(-run, -wild).every(({ isWild }) => !isWild);
   return isPlain && run - wild < LEAST_SEGMENT ? Math.min(run, wild) : run;
 }
 
-/** The last sweeps fit so badly that an alarm may follow. `slightly` counts a slight rise too. */
+/** The last sweeps fit so badly that an alarm may follow. `slightly` counts a slight rise too, but not the creep of drifting gains. */
 export const isRising = ([large, slight]: readonly Cusum[], slightly = false): boolean =>
-  large.sum >= ALARM_LEVEL / LEAST_RUNS[0] ||
-  (slightly && slight.sum >= (0.9 * LEAST_RUNS[0] * ALARM_LEVEL) / LEAST_RUNS[1]);
+  large.sum >= ALARM_LEVEL / LEAST_RUNS[0] || (slightly && (slight.pace ?? 0) > 1 / 3);

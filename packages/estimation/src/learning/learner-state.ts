@@ -2,6 +2,7 @@
 import type { Scene } from '@fringewatch/field';
 import { FIRST_FIT, TERM_TRIALS } from './constants.ts';
 import { type Cusum, freshCusums } from './cusum.ts';
+import type { Steps } from './jobs.ts';
 import type { LevelMemory } from './level-memory.ts';
 import type { SiteModel } from './site-model.ts';
 import type { StoredSweep } from './stored-sweeps.ts';
@@ -17,8 +18,8 @@ export interface LearnerState {
   /** It rests on sweeps that have left the window. */
   incremental: boolean;
   nextId: number;
-  /** Since the last fit. `squares` sums the residuals in dB², and `beaten` counts frames that fit far better alone. */
-  since: { sweeps: number; due: number; timeMs: number | null; squares: number; beaten: number };
+  /** Since the last fit. `squares` sums the residuals in dB², and `beaten` counts frames that fit far better alone. `planned` counts the sweeps since the next fit's last. */
+  since: { sweeps: number; due: number; timeMs: number | null; squares: number; beaten: number; planned?: number };
   /** Sweeps until the terms are next tried, and the interval after that. */
   terms: { left: number; interval: number };
   /** The power of the last path that came or went, while the array's faults may still make ghosts of it. */
@@ -41,7 +42,7 @@ export interface Observing {
   faultyPorts: readonly number[];
   confirmSweeps: number;
   /** Asked only when the model can't do without it. */
-  single(): SingleFrame;
+  single(): Steps<SingleFrame>;
 }
 
 export interface Revision {

@@ -23,12 +23,13 @@ import {
   PATTERN_SWEEPS,
   PEAKS_TRIED,
   REFIT,
+  REFIT_LEAD,
   SHORT_WINDOW,
   SINGLE_FRAME_RESIDUAL,
   UNUSABLE_RESIDUAL_DB,
   WHITE_CORRELATION,
 } from './constants.ts';
-import { accumulate, alarmRunOf, freshCusums, isRising, sweepsSinceChange } from './cusum.ts';
+import { accumulate, alarmRunOf, freshCusums, isRising, sweepsSinceChange, wildRunOf } from './cusum.ts';
 import { arrivalsOf, mean, withoutGhosts } from './arrivals.ts';
 import {
   freshLearner,
@@ -38,11 +39,11 @@ import {
   type Revision,
   type SingleFrame,
 } from './learner-state.ts';
-import type { Steps } from './jobs.ts';
+import type { Job, Steps } from './jobs.ts';
 import { freshMemory, type LevelMemory, reordered } from './level-memory.ts';
 import { sweepsPerSample } from './noise-model.ts';
 import { outlastsScatter } from './scatter.ts';
-import { withoutPath } from './scenes.ts';
+import { withoutPath, withStep } from './scenes.ts';
 import type { SiteModel } from './site-model.ts';
 import { restored, stored, type StoredSweep, windowSweepsOf } from './stored-sweeps.ts';
 import { type SweepEstimate, SweepFit } from './sweep-fit.ts';
@@ -70,8 +71,9 @@ export class Learner {
   }
 
   /** Too few sweeps have shown how the coupled ports take this scene, so the model may be far off at some. */
-  awaitsCoupling({ model, window }: LearnerState): boolean {
-    return model?.array.coupling !== undefined && window.length < Math.min(SHORT_WINDOW, this.capacity);
+  awaitsCoupling({ model, window, since }: LearnerState): boolean {
+    const isShort = window.length < this.capacity && window.length - since.sweeps < SHORT_WINDOW;
+    return model?.array.coupling !== undefined && isShort;
   }
 
   /** Takes in one frame's calibrated sweeps, and changes the state in place. */
@@ -101,13 +103,17 @@ export class Learner {
   forget(state: LearnerState, id: number, sweepsAgo: number): void {
     if (!state.model || state.model.paths.length < 2) return;
     state.lastArrival = { power: state.model.paths.find((path) => path.id === id)?.power ?? 0, left: LONGEST_GROWTH };
-    this.restartWindow(state, sweepsAgo);
-    this.adopt(state, withoutPath(state.model, id, this.setup.aperture.z !== undefined), EARLIER_SWEEPS);
-    state.since.due = Math.max(1, Math.min(SHORT_WINDOW, this.capacity) - state.window.length);
+    this.startAfresh(state, withoutPath(state.model, id, this.setup.aperture.z !== undefined), sweepsAgo);
+  }
+
+  /** A path's level stepped so many sweeps ago. In one window, its two levels would pass for fading. */
+  takeStep(state: LearnerState, id: number, ratio: number, sweepsAgo: number): void {
+    if (state.model) this.startAfresh(state, withStep(state.model, id, ratio), sweepsAgo);
   }
 
   /** A last fit of all that the window holds. */
   *conclude(state: LearnerState): Steps<Revision | undefined> {
+    this.dropPlan(state);
     const { window, since, model: earlier } = state;
     if (state.confirmed)
       return since.sweeps > 0 && !state.alarm ? yield* this.correct(state, earlier!, since) : undefined;
@@ -131,10 +137,9 @@ export class Learner {
     // With no more readings than amplitudes, anything fits.
     const readings = sound.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);
     if (readings <= 2 * (state.model?.paths.length ?? 1)) return undefined;
-    if (state.window.push(stored(sound, model.maxDopplerHz > 0)) > this.capacity) {
-      state.window.shift();
-      state.incremental ||= state.confirmed;
-    }
+    state.window.push(stored(sound, model.maxDopplerHz > 0));
+    if (state.since.planned === undefined) this.trim(state);
+    else state.since.planned++;
     state.since.sweeps++;
     state.terms.left--;
     if (state.lastArrival && --state.lastArrival.left === 0) delete state.lastArrival;
@@ -148,13 +153,24 @@ export class Learner {
     return estimate;
   }
 
+  private trim(state: LearnerState): void {
+    if (state.window.length <= this.capacity) return;
+    state.window.splice(0, state.window.length - this.capacity);
+    state.incremental ||= state.confirmed;
+  }
+
+  private dropPlan(state: LearnerState): void {
+    delete state.since.planned;
+    this.trim(state);
+  }
+
   private *learn(
     state: LearnerState,
     sweeps: readonly SweepEstimate[],
     observing: Observing,
   ): Steps<Revision | undefined> {
     const { since, model: earlier, window } = state;
-    const single = observing.single();
+    const single = yield* observing.single();
     if (beats(single, sweeps.at(-1))) since.beaten += sweeps.length;
     if (since.sweeps < since.due) return undefined;
 
@@ -196,10 +212,19 @@ export class Learner {
   }
 
   private *watch(state: LearnerState, observing: Observing): Steps<Revision | undefined> {
+    // A plain change need not wait for the next attempt at a rise that was only noise.
+    const wild = wildRunOf(state.window);
+    if (state.alarm?.isNoise && state.alarm.misfit < WILD_MISFIT / 2 && wild === LEAST_SEGMENT) {
+      for (const cusum of state.cusums) cusum.run = Math.min(cusum.run, wild);
+      delete state.alarm;
+    }
     const run = sweepsSinceChange(state.cusums, state.window);
     if (state.cusums.every(({ sum }) => sum === 0)) delete state.alarm;
     const isQuiet = run === undefined && state.cusums[0].sum === 0;
-    if (isQuiet && state.window.some(({ isWild }) => isWild))
+    const { planned } = state.since;
+    const hasWild = state.window.some(({ isWild }) => isWild);
+    if (run !== undefined || hasWild || (!isQuiet && (planned ?? 0) > 2 * REFIT_LEAD.most)) this.dropPlan(state);
+    if (isQuiet && hasWild)
       state.window = state.window.filter(({ isWild }, at) => !isWild || at === state.window.length - 1);
     if (run !== undefined && run < Math.min(LEAST_SEGMENT, observing.confirmSweeps)) return undefined;
     // Each attempt has half as many sweeps again as the last.
@@ -215,7 +240,35 @@ export class Learner {
       Math.abs(observing.timeMs - timeMs) < 1000 * REFIT.seconds;
     if (sweeps < (isEarly ? REFIT.mostWindows * this.capacity : due) || !isQuiet || state.window.at(-1)?.isWild)
       return undefined;
-    return yield* this.correct(state, state.model!, observing);
+    // The fit is of the sweeps until now, and takes effect some sweeps later, so that it can be made meanwhile.
+    const lag = (state.since.planned ??= 0);
+    const lead = Math.min(REFIT_LEAD.most, Math.floor(REFIT_LEAD.share * (state.window.length - lag)));
+    return lag < lead ? undefined : yield* this.correct(state, state.model!, observing);
+  }
+
+  /** The job that `observe` will yield in a few sweeps, unless the site changes first. A caller may start it now. */
+  plannedJob(state: LearnerState): Job | undefined {
+    return state.since.planned === undefined ? undefined : { refit: this.correctionOf(state, state.model!, false) };
+  }
+
+  /** A plan's job is the same whenever it is asked for, since it leaves out the sweeps that have come since. */
+  private correctionOf(state: LearnerState, start: SiteModel, isDoubted: boolean): Refit {
+    const { model: earlier, incremental, terms, cusums } = state;
+    const lag = state.since.planned ?? 0;
+    const window = state.window.slice(0, state.window.length - lag);
+    // On a few ports a wrong path leaves little, and the right one may take many sweeps to find.
+    const rough =
+      this.readings < SCANT_READINGS
+        ? { correlation: WHITE_CORRELATION / 2, sweeps: this.capacity }
+        : { correlation: WHITE_CORRELATION, sweeps: CONFIRMED_FROM.correlated };
+    const isRough =
+      !incremental && (earlier!.correlation > rough.correlation || earlier!.contested) && window.length <= rough.sweeps;
+    return {
+      ...this.jobOf({ ...state, window }),
+      keepsTerms: terms.left + lag > 0 && (incremental || (start === earlier && alarmRunOf(cusums) === undefined)),
+      model: start,
+      ...((isRough || isDoubted) && { seeds: [] }),
+    };
   }
 
   /** Fits the whole window again, from this model. */
@@ -226,26 +279,15 @@ export class Learner {
     isDoubted = false,
   ): Steps<Revision | undefined> {
     const earlier = state.model!;
-    // On a few ports a wrong path leaves little, and the right one may take many sweeps to find.
-    const rough =
-      this.readings < SCANT_READINGS
-        ? { correlation: WHITE_CORRELATION / 2, sweeps: this.capacity }
-        : { correlation: WHITE_CORRELATION, sweeps: CONFIRMED_FROM.correlated };
-    const isRough =
-      !state.incremental &&
-      (earlier.correlation > rough.correlation || earlier.contested) &&
-      state.window.length <= rough.sweeps;
     state.nextId = Math.max(state.nextId, ...start.paths.map(({ id }) => id + 1));
-    const keepsTerms =
-      state.terms.left > 0 && (state.incremental || (start === earlier && alarmRunOf(state.cusums) === undefined));
-    if (!keepsTerms)
+    const [refit, lag] = [this.correctionOf(state, start, isDoubted), state.since.planned ?? 0];
+    this.dropPlan(state);
+    if (!refit.keepsTerms)
       state.terms = {
         left: Math.max(state.terms.interval, Math.min(state.window.length, this.capacity / 2)),
         interval: Math.min(4 * state.terms.interval, TERM_TRIALS.most),
       };
-    const model = (yield {
-      refit: { ...this.jobOf(state), keepsTerms, model: start, ...((isRough || isDoubted) && { seeds: [] }) },
-    }) as SiteModel;
+    const model = (yield { refit }) as SiteModel;
     if (model.residualDb >= UNUSABLE_RESIDUAL_DB) return void this.adopt(state, earlier, 1, timeMs);
     const isNew = model.paths.some(({ id }) => !earlier.paths.some((path) => path.id === id));
     const oldest =
@@ -258,7 +300,10 @@ export class Learner {
     const hasOtherTerms = Object.keys(model.array).join() !== Object.keys(earlier.array).join();
     const replayed = this.adopt(state, model, hasOtherTerms ? state.window.length : EARLIER_SWEEPS, timeMs);
     const recent = replayed.slice(-EARLIER_SWEEPS);
-    if (isCalm) state.since.due = Math.max(this.capacity, Math.min(2 * due, LONGEST_CALM));
+    state.since.sweeps = lag;
+    state.since.due = isCalm
+      ? Math.max(this.capacity, Math.min(2 * due, LONGEST_CALM))
+      : this.dueAfter(refit.sweeps.length);
     return {
       cause: 'correction',
       onset: recent.length,
@@ -318,7 +363,7 @@ export class Learner {
       return isOverdue ? yield* this.correct(this.halved(state), earlier, observing) : undefined;
     if (!isExplained) {
       // Too much has changed for single steps, or only the noise has.
-      const single = observing.single();
+      const single = yield* observing.single();
       const seeds = single.isOk && single.scene ? [single.scene.waves.map(({ du, dv }) => [du, dv])] : [];
       const whole = (yield { refit: { ...job, incremental: true, seeds } }) as SiteModel;
       if (whole.residualDb < model.residualDb / Math.sqrt(EXPLAINED_RATIO)) model = whole;
@@ -377,7 +422,14 @@ export class Learner {
     return state;
   }
 
+  private startAfresh(state: LearnerState, model: SiteModel, sweepsAgo: number): void {
+    this.restartWindow(state, sweepsAgo);
+    this.adopt(state, model, EARLIER_SWEEPS);
+    state.since.due = Math.max(1, Math.min(SHORT_WINDOW, this.capacity) - state.window.length);
+  }
+
   private restartWindow(state: LearnerState, sweeps: number): void {
+    this.dropPlan(state);
     state.window = state.window.slice(-Math.max(1, sweeps));
     state.incremental = true;
     state.terms = { left: 2 * SHORT_WINDOW, interval: this.capacity };
@@ -389,6 +441,12 @@ export class Learner {
     memory = freshMemory(model.paths.map(({ power }) => power)),
   ): { estimates: SweepEstimate[]; memory: LevelMemory } {
     return { estimates: window.map((sweep) => this.fitterOf(model).fit(restored(sweep), memory)), memory };
+  }
+
+  /** Sweeps from a fit of so many to the next. */
+  private dueAfter(length: number): number {
+    const { capacity } = this;
+    return length >= capacity ? capacity : Math.min(Math.max(length, LEAST_SEGMENT), LONGEST_GROWTH, capacity - length);
   }
 
   /** Returns the last sweeps under the new model. */
@@ -404,11 +462,7 @@ export class Learner {
     const { estimates, memory } = kept
       ? { estimates: this.replay(model, sweeps.reverse(), structuredClone(kept)).estimates.reverse(), memory: kept }
       : this.replay(model, sweeps);
-    const { length } = state.window;
-    const due =
-      length >= this.capacity
-        ? length
-        : Math.min(Math.max(length, LEAST_SEGMENT), LONGEST_GROWTH, this.capacity - length);
+    const due = this.dueAfter(state.window.length);
     const nextId = Math.max(state.nextId, ...model.paths.map(({ id }) => id + 1));
     Object.assign(state, {
       model,

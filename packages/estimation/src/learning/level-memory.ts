@@ -1,5 +1,6 @@
 // What the last sweeps say of each path's level. It chooses among a sweep's minima, and steadies a steady path.
 import { CHANCE_VARIANCE, LEVEL_JUMP_SIGMAS, LEVEL_MEMORY } from './constants.ts';
+import type { LearntPath } from './site-model.ts';
 
 export interface LevelMemory {
   sweeps: number;
@@ -72,6 +73,18 @@ export function costOf(memory: LevelMemory, amplitudes: ArrayLike<number>, level
     return (
       sum + ofShare + (memory.sweeps > 0 ? surprise((size - scale * last[path]) ** 2, memory.steps[path] + noise) : 0)
     );
+  }, 0);
+}
+
+/** The same against the levels that the paths have held over the whole window, which a run of wrong sweeps can't move. */
+export function costOfHeld(paths: readonly LearntPath[], amplitudes: ArrayLike<number>, noise: number): number {
+  if (!paths.some(({ held }) => held)) return 0;
+  const sizes = sizesOf(amplitudes);
+  return paths.reduce((sum, { held }, path) => {
+    if (!held) return sum;
+    // As an angle, which stays finite when the first path goes.
+    const gap = Math.atan2(sizes[path], sizes[0]) - Math.atan(held.ratio);
+    return sum + surprise(gap * gap, held.sigma ** 2 + noise) / 2;
   }, 0);
 }
 

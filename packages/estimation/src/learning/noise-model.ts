@@ -10,6 +10,8 @@ export const UNKNOWN_NOISE: NoiseModel = { reading: 0.02, diffuse: 0.01, receive
 const ITERATIONS = 12;
 /** Of the whole. A part that has reached zero could never grow again, and a perfect null would get all the weight. */
 const LEAST_PART = 0.003;
+/** The same for a start, from which the readings must be able to raise it in these iterations. */
+const LEAST_SHARE = 0.05;
 
 export const scaledNoise = ({ reading, diffuse, receiver }: NoiseModel, factor: number): NoiseModel => ({
   reading: reading * factor,
@@ -20,6 +22,13 @@ export const scaledNoise = ({ reading, diffuse, receiver }: NoiseModel, factor: 
 /** Of a reading at the RMS amplitude of a sweep so many nepers above the pivot. */
 export const varianceOf = ({ reading, diffuse, receiver }: NoiseModel, level = 0): number =>
   reading + diffuse + receiver * Math.exp(-2 * level);
+
+/** While the signal's level stays, the readings can't tell scatter from receiver noise. But scatter lasts, and that doesn't. */
+export function withLastingPart(noise: NoiseModel, correlation: number): NoiseModel {
+  const floor = noise.diffuse + noise.receiver;
+  const share = Math.max(LEAST_SHARE, Math.min(1 - LEAST_SHARE, (correlation * varianceOf(noise)) / floor));
+  return { reading: noise.reading, diffuse: share * floor, receiver: (1 - share) * floor };
+}
 
 /** Gives each reading unit variance, if these are the true amplitudes. */
 export function weigh(

@@ -1,4 +1,4 @@
-// A site model's paths as a scene, and the model without one of them.
+// A site model's paths as a scene, and the model after one of them has gone or stepped.
 import type { Scene } from '@fringewatch/field';
 import { type FittedWave, type OffsetUnits, sceneOfWaves } from '../diagnostics/scene.ts';
 import { difference, negated } from '../model/offsets.ts';
@@ -55,8 +55,24 @@ export function withoutPath(model: SiteModel, id: number, hasDepth: boolean): Si
   const paths = order.map((index) => {
     const path = model.paths[index];
     const sigmas = path.sigmas.map((sigma, axis) => (path === first ? 0 : Math.hypot(sigma, first.sigmas[axis])));
-    return { ...path, offset: difference(path.offset, first.offset), sigmas, power: path.power / total };
+    // A level is held to the first path's, and says nothing of another's.
+    const held = order[0] === 0 ? path.held : undefined;
+    return { ...path, offset: difference(path.offset, first.offset), sigmas, held, power: path.power / total };
   });
   const orientation = shiftedOrientation(model.orientation, first.offset, hasDepth);
   return { ...model, paths, covariance, ...(orientation && { orientation }) };
+}
+
+/** With one path's power so many times what it was. */
+export function withStep(model: SiteModel, id: number, ratio: number): SiteModel {
+  const factors = model.paths.map((path) => (path.id === id ? ratio : 1));
+  const total = model.paths.reduce((sum, { power }, index) => sum + power * factors[index], 0);
+  const before = model.paths.reduce((sum, { power }) => sum + power, 0);
+  // The step is known only roughly, so the levels that it touches are free until the next fit.
+  const paths = model.paths.map((path, index) => ({
+    ...path,
+    power: (path.power * factors[index] * before) / total,
+    held: path.id === id || model.paths[0].id === id ? undefined : path.held,
+  }));
+  return { ...model, paths };
 }

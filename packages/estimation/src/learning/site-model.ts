@@ -1,6 +1,12 @@
 // What is learnt of a site. Plain JSON.
 import type { Orientation } from '../model/term.ts';
 
+/** A path's amplitude over the first path's, and how far one sweep's lies from that. */
+export interface HeldLevel {
+  ratio: number;
+  sigma: number;
+}
+
 export interface LearntPath {
   /** Stays with the path from one fit to the next. */
   id: number;
@@ -11,6 +17,8 @@ export interface LearntPath {
   taper: number[];
   /** Its mean share of a sweep's power. */
   power: number;
+  /** Where it keeps its level while its phase turns. */
+  held?: HeldLevel;
   /** It fits about as well on the other side of the first path. */
   sideKnown?: false;
 }

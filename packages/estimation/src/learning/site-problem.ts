@@ -44,6 +44,7 @@ export class SiteParameters {
   readonly space: OffsetSpace;
   readonly steady: Entry[];
   readonly fading: Entry[];
+  readonly ratio: Entry;
   readonly tapers: Entry[];
   readonly arrayTerms: Term[];
 
@@ -52,6 +53,7 @@ export class SiteParameters {
     this.space = new OffsetSpace(layout);
     this.steady = layout.entriesOf('steady');
     this.fading = layout.entriesOf('fading');
+    [this.ratio] = layout.entriesOf('level-ratio');
     this.tapers = layout.entries.filter(({ parameter }) => parameter.effect === 'taper');
     this.arrayTerms = problem.terms.filter(isOfArray);
   }

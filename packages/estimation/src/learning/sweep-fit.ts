@@ -17,7 +17,7 @@ import {
   WILD_SQUARE,
   WINDOW_CUTOFF_VARIANCES,
 } from './constants.ts';
-import { costOf, type LevelMemory, remember, sizesOf } from './level-memory.ts';
+import { costOf, costOfHeld, type LevelMemory, remember, sizesOf } from './level-memory.ts';
 import { varianceOf, weigh } from './noise-model.ts';
 import { aboveScatter } from './scatter.ts';
 import type { SiteModel } from './site-model.ts';
@@ -97,7 +97,9 @@ export class SweepFit {
     // What the model gets wrong lasts for many sweeps, so it must not outvote steady levels, nor tell two strong paths apart.
     const weight = !model.isFading || this.starts.leading.length === 2 ? PAST_WEIGHT : 1;
     const unlikenessOf = (parts: Float64Array): number => weight * costOf(memory, parts, level, (2 * variance) / dof);
-    let best = { cost: Infinity, unlikeness: Infinity, isPlausible: false, own: own.slice() };
+    const priorOf = (parts: Float64Array): number =>
+      unlikenessOf(parts) + weight * costOfHeld(model.paths, parts, (2 * variance) / dof);
+    let best = { cost: Infinity, prior: Infinity, isPlausible: false, own: own.slice() };
     const swaps = (): Float64Array[] => swapsOf(best.own.slice(own.length - optimiser.layout.sizes.pathSweep * count));
     for (const starts of [
       () => [memory.amplitudes],
@@ -109,14 +111,15 @@ export class SweepFit {
         own.fill(0);
         amplitudes.set(start);
         const loss = refine(0, { ...STOP, rivalLoss: best.cost });
-        const unlikeness = unlikenessOf(amplitudes);
+        const prior = priorOf(amplitudes);
+        if (!(loss + prior < best.cost)) continue;
         const isPlausible =
-          loss < dof + PLAUSIBLE_SIGMAS * Math.sqrt(2 * dof) && unlikeness < weight * PLAUSIBLE_COST_PER_PATH * count;
-        if (loss + unlikeness < best.cost)
-          best = { cost: loss + unlikeness, unlikeness, isPlausible, own: own.slice() };
+          loss < dof + PLAUSIBLE_SIGMAS * Math.sqrt(2 * dof) &&
+          unlikenessOf(amplitudes) < weight * PLAUSIBLE_COST_PER_PATH * count;
+        best = { cost: loss + prior, prior, isPlausible, own: own.slice() };
       }
       // Two paths read the same either way round, so a fit that looks right may yet be the less likely of the two.
-      const isSwapLikelier = weight > 1 && swaps().some((swap) => unlikenessOf(swap) < best.unlikeness);
+      const isSwapLikelier = weight > 1 && swaps().some((swap) => priorOf(swap) < best.prior);
       if ((best.isPlausible && !isSwapLikelier) || count === 1) break;
     }
     own.set(best.own);

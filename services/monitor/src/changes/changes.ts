@@ -17,6 +17,8 @@ export interface Changes {
   pattern?: Revision;
   /** Paths that the site model is to drop once the frame's estimate is made. */
   dropped: { track: Modelled; sweepsAgo: number }[];
+  /** Likewise for a step in the level of a path that doesn't fade. */
+  step?: { track: Modelled; ratio: number; sweepsAgo: number };
 }
 
 export function findChanges(
@@ -60,6 +62,12 @@ export function findChanges(
   for (let left = present, level; (level = findLevelChange(left, context));) {
     const { change, onset } = level;
     if (change) found.changes.push(change);
+    if (change?.type === 'level' && !change.isSwinging && !state.learner.model!.isFading)
+      found.step = {
+        track: change.track as Modelled,
+        ratio: 10 ** (change.changeDb / 10),
+        sweepsAgo: Math.min(onset, context.confirmSweeps),
+      };
     if (change?.type !== 'vanished') break;
     found.dropped.push({ track: change.track as Modelled, sweepsAgo: onset });
     change.track.status = 'gone';
@@ -124,8 +132,14 @@ function restateLevels(tracks: readonly Modelled[], reference?: Modelled): void 
   for (const track of tracks) track.relativeDb = decibelsOf(track.level.baselineMw) - gainDb;
 }
 
-/** Of two paths that may have swapped, the one that is quiet now is the one that went. */
-export function dropPaths(state: MonitorState, learner: Learner, { dropped }: Changes, { latest }: Observation): void {
+/** Takes the changes into the site model. Of two paths that may have swapped, the one that is quiet now is the one that went. */
+export function applyChanges(
+  state: MonitorState,
+  learner: Learner,
+  { dropped, step }: Changes,
+  { latest }: Observation,
+): void {
+  if (step) learner.takeStep(state.learner, step.track.pathId, step.ratio, step.sweepsAgo);
   for (const { track, sweepsAgo } of dropped) {
     const { paths } = state.learner.model!;
     const other = state.tracks.find((each) => each !== track && isModelled(each));

@@ -1,6 +1,6 @@
 // How a path's power varies: what a change must stand out from, and what users are told of its fading.
 import type { Fading } from '@fringewatch/field';
-import { LEAST_BASELINE, LEAST_LEVEL_VARIANCE, LONGEST_TEST } from '../constants.ts';
+import { FADING_VARIANCE, LEAST_BASELINE, LEAST_LEVEL_VARIANCE, LONGEST_TEST, YOUNG_SWEEPS } from '../constants.ts';
 import type { Level } from '../state.ts';
 import { decibelsOf, sum } from '../vectors.ts';
 
@@ -48,10 +48,16 @@ export function spreadOf(level: Level, others: readonly Level[], count: number, 
   const own = relative(spanOf(level));
   const theirs = relative(others.map(spanOf).reduce((a, b) => a.map((value, at) => value + b[at])));
   const [ownVariance, theirVariance] = [own, theirs].map((values) => autocovariance(centre(values), 0));
-  const variance = autocovariance(
+  const apart = autocovariance(
     own.map((value, at) => Math.max(-sweeps, value - theirs[at])),
     0,
   );
+  // Two paths that fade deeply are read as the stronger and the weaker, which seem to fade together more than they do.
+  // And a few sweeps may not have shown a deep fade yet.
+  const ofNoise = (2 * level.noiseMw) / Math.max(meanOf(spanOf(level)), level.noiseMw);
+  const mayBeDeep = sweeps < YOUNG_SWEEPS || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
+  const isDeep = mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 3;
+  const variance = isDeep ? Math.max(apart, 2 * FADING_VARIANCE) : apart;
   // Amplitudes have lighter tails than powers, and the same time scale.
   const sweepsPerSample = sweepsPerSampleOf(
     own.map((value, at) => Math.sqrt(Math.max(0, value)) - Math.sqrt(Math.max(0, theirs[at]))),

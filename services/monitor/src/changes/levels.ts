@@ -1,6 +1,7 @@
 // Has a path's mean level changed against the others'? A generalised likelihood ratio test on Gamma variables, which
 // the mean of a fading power is, over windows of every length.
 import {
+  CLEAR_LEAD,
   CLEAR_RATIO,
   FADING_VARIANCE,
   FAINT_GONE_SHARE,
@@ -9,6 +10,7 @@ import {
   MOST_NOISE,
   ROUGH_SAMPLES,
   GONE_SHARE,
+  GONE_SIGMAS,
   KEPT_RATIOS,
   LEAST_FADES,
   LEAST_LEVEL_VARIANCE,
@@ -16,13 +18,13 @@ import {
   QUIET_RATIO,
   QUIET_SWEEPS,
   SETTLING,
-  TRANSMITTER_VARIANCE,
   TURNS_TOLD,
 } from '../constants.ts';
 import type { Context } from '../context.ts';
 import type { Level } from '../state.ts';
 import type { Modelled } from '../tracking/tracks.ts';
 import { decibelsOf, median, sum } from '../vectors.ts';
+import { leadOf } from './attribution.ts';
 import { sumOf } from './level-series.ts';
 import type { PathChange } from './path-change.ts';
 
@@ -48,6 +50,10 @@ const SHORTEST = 3;
 const LEAST_RATIO = 1e-4;
 
 const isQuiet = ({ ratios }: Level, sweeps: number): boolean => median(ratios.slice(-sweeps)) < QUIET_RATIO;
+
+/** Surely so: a path of a few times the noise often dips as low for a moment. Its power's variance is 2 r + 1 noises². */
+const isSilent = (level: Level, sweeps: number): boolean =>
+  sumOf(level, sweeps) / sweeps / level.noiseMw < QUIET_RATIO - GONE_SIGMAS * Math.sqrt((2 * QUIET_RATIO + 1) / sweeps);
 
 /** The first change among these paths, after which its baseline is the new level. */
 export function findLevelChange(tracks: readonly Modelled[], context: Context): LevelChange | undefined {
@@ -117,9 +123,14 @@ export function findLevelChange(tracks: readonly Modelled[], context: Context): 
   };
 }
 
-const hasGone = ({ track: { level }, ratio, sweeps, isFaint }: Finding): boolean =>
-  ratio < (isFaint ? FAINT_GONE_SHARE : GONE_SHARE) ||
-  (ratio < 1 && isQuiet(level, sweeps) && (sweeps >= QUIET_SWEEPS || ratio < CLEAR_RATIO * GONE_SHARE));
+function hasGone({ track: { level }, ratio, sweeps, isFaint }: Finding): boolean {
+  const most = ratio + (GONE_SIGMAS * level.noiseMw) / level.baselineMw / Math.sqrt(sweeps);
+  return (
+    most < (isFaint ? FAINT_GONE_SHARE : GONE_SHARE) ||
+    (most < CLEAR_RATIO * GONE_SHARE && isQuiet(level, sweeps)) ||
+    (ratio < 1 && sweeps >= QUIET_SWEEPS && isSilent(level, sweeps))
+  );
+}
 
 /** A path that went gradually has spoilt its own baseline or spread, so only a long quiet shows that it has gone. */
 function hasSunk(level: Level, other: Level): boolean {
@@ -129,7 +140,8 @@ function hasSunk(level: Level, other: Level): boolean {
     (spread?.variance ?? 0) < FADING_VARIANCE &&
     last?.isRising === false &&
     age >= QUIET_SWEEPS &&
-    age <= 2 * KEPT_RATIOS
+    age <= 2 * KEPT_RATIOS &&
+    isSilent(level, Math.min(age, KEPT_RATIOS / 2))
   )
     return true;
   const expectedMw = (baselineMw * sumOf(other, QUIET_SWEEPS)) / QUIET_SWEEPS / other.baselineMw;
@@ -239,31 +251,9 @@ function test(
   return best;
 }
 
-/** Every path seems to change when one does. This one's change leaves the others, and the transmitter, most as they were. */
-function isLikeliest({ track, sweeps }: Finding, tracks: readonly Modelled[]): boolean {
-  const levels = tracks.map(({ level }) => level);
-  const earlier = Math.max(1, Math.min(sweeps, ...levels.map(({ powersMw }) => powersMw.length - sweeps)));
-  const gainBefore =
-    Math.log(
-      sum(levels.map((level) => sumOf(level, earlier, sweeps))) /
-        earlier /
-        sum(levels.map(({ baselineMw }) => baselineMw)),
-    ) || 0;
-  const steps = levels.map((level) => {
-    const { variance = 1, ownShare = 1, sweepsPerSample = 1 } = level.spread ?? {};
-    const step = Math.log(
-      Math.max(
-        LEAST_RATIO,
-        sumOf(level, sweeps) / Math.min(sweeps, level.powersMw.length) / level.baselineMw / Math.exp(gainBefore),
-      ),
-    );
-    return { step, weight: 1 / (variance * ownShare * Math.min(1, sweepsPerSample / sweeps) + LEAST_LEVEL_VARIANCE) };
-  });
-  const costWithout = (index: number): number => {
-    const rest = [...steps.filter((_, other) => other !== index), { step: 0, weight: 1 / TRANSMITTER_VARIANCE }];
-    const common = sum(rest.map(({ step, weight }) => step * weight)) / sum(rest.map(({ weight }) => weight));
-    return sum(rest.map(({ step, weight }) => weight * (step - common) ** 2));
-  };
-  const own = tracks.indexOf(track);
-  return own < 0 || tracks.every((_, index) => costWithout(index) >= costWithout(own));
+/** Where paths fade, a long fade of two may pass for a rise of the third, and a few more sweeps will tell. */
+function isLikeliest({ track: { level }, sweeps }: Finding, tracks: readonly Modelled[]): boolean {
+  const canWait = level.spread!.variance > FADING_VARIANCE && sweeps < LONGEST_TEST / 2;
+  const levels = tracks.map((track) => track.level);
+  return leadOf(level, levels, sweeps) >= (canWait ? CLEAR_LEAD : 0);
 }

@@ -132,13 +132,16 @@ function told(change: PathChange, state: MonitorState, context: Context): Told {
         ? wording.anchorAppearedMessage(anchor)
         : wording.appearedMessage(portrait, anchor, track.isBack === true),
     };
+  // The last fit may hold sweeps from after it went, and then its place is mostly noise.
+  const isBlurred = track.baseline.description !== undefined && track.now.variance > 2 * track.baseline.variance;
+  const before = isBlurred ? describe(track, 0, track.baseline) : portrait;
   return {
     track,
-    before: portrait,
+    before,
     message: isNamed
       ? wording.anchorVanishedMessage(anchor)
       : isAnchor
-        ? wording.referenceVanishedMessage(portrait)
-        : wording.vanishedMessage(portrait, anchor),
+        ? wording.referenceVanishedMessage(before)
+        : wording.vanishedMessage(before, anchor),
   };
 }

@@ -1,7 +1,7 @@
 // Power fixes a scene only up to a shift and a mirror. This finds those that lay it on the tracks.
 import type { PreparedSetup } from '@fringewatch/estimation';
 import { shortestAlias } from '@fringewatch/field';
-import { LONGEST_MOVE, SAME_TRACK_BEAMWIDTHS } from '../constants.ts';
+import { LONGEST_MOVE, PLAIN_DB, SAME_TRACK_BEAMWIDTHS } from '../constants.ts';
 import type { Track } from '../state.ts';
 import { lengthOf, minus, times, type Vector } from '../vectors.ts';
 
@@ -27,6 +27,9 @@ const ASTRAY_COST = 1.5;
 /** For a path that a change leaves without a wave. */
 const LOST_COST = 0.5;
 const PIVOTS = 2;
+
+/** A faint wave may be the array's doing, and then turns with the fit and not with the scene. Its say falls with its amplitude. */
+const voteOf = (relativeDb: number): number => Math.min(1, 10 ** ((relativeDb + PLAIN_DB) / 20));
 
 export function gapOf(a: Vector, b: Vector, { aperture }: PreparedSetup): Vector {
   const { u, v } = shortestAlias({ u: a[0] - b[0], v: a[1] - b[1] }, aperture.aliases);
@@ -66,15 +69,17 @@ export function align(
           .sort((a, b) => apart(wave, a) - apart(wave, b))[0];
       }
     }
-    for (const wave of moved) {
+    moved.forEach((wave, index) => {
       const { track, levelDb } = wave;
-      cost += track
+      const own = track
         ? (apart(wave, track) > LONGEST_MOVE ? ASTRAY_COST : Math.min(0.7, (apart(wave, track) / gate) ** 2)) +
-          Math.min(LEVEL_COST.most, LEVEL_COST.perDb * Math.abs(levelDb - track.relativeDb))
+          Math.min(LEVEL_COST.most, LEVEL_COST.perDb * Math.abs(levelDb - track.relativeDb)) +
+          (track.status === 'present' ? 0 : LEVEL_COST.most / 3)
         : 1;
-      if (track && track.status !== 'present') cost += LEVEL_COST.most / 3;
-    }
-    if (mayHaveMoved) cost += LOST_COST * present.filter((track) => !moved.some((each) => each.track === track)).length;
+      cost += own * voteOf(waves[index].levelDb - strongest[0].levelDb);
+    });
+    for (const track of mayHaveMoved ? present : [])
+      if (!moved.some((each) => each.track === track)) cost += LOST_COST * voteOf(track.relativeDb);
     return { sign, waves: moved, cost };
   };
   const strongest = waves.toSorted((a, b) => b.levelDb - a.levelDb);

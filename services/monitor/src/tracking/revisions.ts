@@ -4,7 +4,7 @@ import { chooseAnchor, keepOrientation } from '../anchor/anchor.ts';
 import { placeHeld } from '../anchor/placing.ts';
 import { appendSweeps, newLevel, rebase, restartLevels } from '../changes/level-series.ts';
 import type { PathChange } from '../changes/path-change.ts';
-import { CLEAR_RATIO, PLAIN_DB, QUIET_RATIO, QUIET_SWEEPS } from '../constants.ts';
+import { CLEAR_RATIO, FADING_VARIANCE, PLAIN_DB, QUIET_RATIO, QUIET_SWEEPS } from '../constants.ts';
 import type { Context } from '../context.ts';
 import { descriptionsOf } from '../events/descriptions.ts';
 import type { MonitorState, Track } from '../state.ts';
@@ -15,6 +15,8 @@ import { anchorTrackOf, assignTracks, isModelled, type Modelled } from './tracks
 
 /** Sigmas. A sharper offset that is no further from the baseline is the same place, better known. */
 const SAME_PLACE_SIGMAS = 3;
+/** The right place for a path explains at least as much as a wrong one, but for what fading takes. */
+const SUCCESSOR_DB = 3;
 
 /** Returns the paths that it shows to have gone. */
 export function takeRevision(
@@ -33,6 +35,10 @@ export function takeRevision(
     track: before.find(({ pathId }) => pathId === id),
   }));
   // Two paths are their own mirror image, so a fit that adds a third may have each in the other's place.
+  // A newcomer that is still to be confirmed may have been put in the wrong place, and then its successor is the news.
+  const awaitedDb = Math.min(
+    ...before.flatMap(({ status, isOld, relativeDb }) => (status === 'candidate' && !isOld ? relativeDb : [])),
+  );
   const known = waves.flatMap(({ track }) => track ?? []);
   const traded = waves.map((wave) => ({ ...wave, track: wave.track && known.find((track) => track !== wave.track) }));
   const labellings: Wave[][] =
@@ -78,6 +84,7 @@ export function takeRevision(
       revision.arrived.includes(id) ||
       (isChange && waves[index].track !== undefined) ||
       track.status === 'gone' ||
+      (isChange && alignment.waves[index].levelDb - origin.levelDb > awaitedDb - SUCCESSOR_DB) ||
       (isUpgrade && alignment.waves[index].levelDb - origin.levelDb > -PLAIN_DB);
     if (newcomers.includes(track) && track.status !== 'present') {
       if (track.status === 'gone') track.isBack = true;
@@ -169,7 +176,9 @@ function takeLevels(
   const skipped = recent.slice(recent.length - Math.min(state.skippedSweeps, onset, recent.length));
   // Another fit gives the same sweeps slightly other levels, which is no change.
   const known = recent.slice(0, recent.length - Math.min(state.skippedSweeps, recent.length));
-  if (cause === 'correction' && !state.levelsMaySwap)
+  // Unless two fading paths are all there is: then it may give each the other's.
+  const maySwap = tracks.length === 2 && stayers.some(({ level }) => (level.spread?.variance ?? 0) > FADING_VARIANCE);
+  if (cause === 'correction' && !state.levelsMaySwap && !maySwap)
     for (const track of stayers)
       rebase(
         track.level,

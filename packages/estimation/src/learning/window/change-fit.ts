@@ -3,6 +3,7 @@ import type { PreparedSetup } from '../../prepared.ts';
 import {
   BRIEF_SCATTER,
   EXPLAINED_RATIO,
+  LEVEL_DOUBT,
   MAY_LEAD,
   HIDDEN_SHARE,
   FAULT_SHARE,
@@ -16,11 +17,19 @@ import {
   RIVAL_GAP,
   SCATTER_MARGIN,
   SHARP_RADIANS,
+  SLIGHT_RATIO,
 } from '../constants.ts';
 import { surprise } from '../level-memory.ts';
 import { sweepsPerSample } from '../noise-model.ts';
-import type { SiteModel } from '../site-model.ts';
-import { type Hypothesis, isSameScene, powerOf, referredToStrongest, type WindowPath } from './hypothesis.ts';
+import type { LearntPath, SiteModel } from '../site-model.ts';
+import {
+  type Hypothesis,
+  isSameScene,
+  type PathStart,
+  powerOf,
+  referredToStrongest,
+  type WindowPath,
+} from './hypothesis.ts';
 import { modelOf } from './model-of.ts';
 import { arrayPriorOf, type Refit, withWindow } from './refit.ts';
 import type { Freed } from './window-fit.ts';
@@ -47,15 +56,36 @@ const MENDED_SPREAD = 0.15;
 const GAINS: Freed = ({ name }) => name === 'port-gain';
 
 export function fitChange(setup: PreparedSetup, job: Refit & { model: SiteModel }): ChangeFit {
-  return withWindow(setup, job, (fit) => explanationOf(new WindowSearch(fit, NONE), job), true);
+  const fitWith = (keepsLevels: boolean): ChangeFit =>
+    withWindow(setup, job, (fit) => explanationOf(new WindowSearch(fit, NONE), job, keepsLevels), true);
+  const ofFree = fitWith(false);
+  if (!job.model.paths.some(({ held }) => held)) return ofFree;
+  // A change seldom touches the old paths' levels, and a wrong explanation nearly always needs other levels.
+  // But where other levels alone explain as much, they are the change.
+  const ofHeld = fitWith(true);
+  const isBetter =
+    ofHeld.misfit < EXPLAINED_RATIO * ofFree.misfit && SLIGHT_RATIO * ofHeld.misfit < ofFree.unchangedMisfit;
+  return isBetter ? ofHeld : ofFree;
 }
 
-function explanationOf(search: WindowSearch, { model, nextId, hints }: Refit & { model: SiteModel }): ChangeFit {
+/** With the level that it had, or with any. */
+function oldPathOf(path: LearntPath, keepsLevel: boolean): PathStart {
+  const { held } = path;
+  const level =
+    keepsLevel && held ? { ...held, sigma: Math.hypot(held.sigma, LEVEL_DOUBT.ofPast * held.ratio) } : undefined;
+  return { ...path, known: path, knownLevel: level };
+}
+
+function explanationOf(
+  search: WindowSearch,
+  { model, nextId, hints }: Refit & { model: SiteModel },
+  keepsLevels: boolean,
+): ChangeFit {
   const { fit } = search;
   fit.prior = arrayPriorOf(model);
   const base = search.settle(
     search.start(
-      model.paths.map((path) => ({ ...path, known: path })),
+      model.paths.map((path) => oldPathOf(path, keepsLevels)),
       model,
     ),
   );
@@ -98,8 +128,7 @@ function explanationOf(search: WindowSearch, { model, nextId, hints }: Refit & {
   const gap = Math.min(...rivals.map(({ score }) => score - best.score));
   const isExplained = explains(best, base, model);
   // On a fixed link what is left stays as it is, so the gains take it up.
-  const isMended =
-    !isPattern && best !== base && model.isSteady && isExplained && best.variance > (1 + EXPLAINED_RATIO) / 2;
+  const isMended = !isPattern && best !== base && model.isSteady && isExplained && best.variance > SLIGHT_RATIO;
   const kept = isPathChange ? withoutQuietPaths(search, best, model) : best;
   const next = modelOf(
     search,

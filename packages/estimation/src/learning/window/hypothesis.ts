@@ -2,8 +2,14 @@
 import { difference, negated, type Offset, type OffsetSpace } from '../../model/offsets.ts';
 import type { Orientation } from '../../model/term.ts';
 import { sizesOf } from '../level-memory.ts';
-import { DEEP_FADING_VARIANCE, LOCKED_COHERENCE, SAME_PATH_RADIANS, STEADY_FADING_SHARE } from '../constants.ts';
-import type { ArrayTerms } from '../site-model.ts';
+import {
+  DEEP_FADING_VARIANCE,
+  FAINT_FADING,
+  LOCKED_COHERENCE,
+  SAME_PATH_RADIANS,
+  STEADY_FADING_SHARE,
+} from '../constants.ts';
+import type { ArrayTerms, HeldLevel } from '../site-model.ts';
 
 export interface WindowPath {
   /** Absent for a path that this search has found. */
@@ -15,9 +21,16 @@ export interface WindowPath {
   steady: [number, number];
   /** The prior variance of each part about `steady`, learnt from the window. */
   fadingVariance: number;
+  /** In place of that prior, for a path that keeps its level. */
+  held?: HeldLevel;
+  /** What earlier sweeps said of that level, where these are too few to say it. */
+  knownLevel?: HeldLevel;
   /** What earlier sweeps said of its offset. */
   known?: { offset: number[]; sigmas: number[] };
 }
+
+/** A path whose amplitudes are unknown. */
+export type PathStart = Omit<WindowPath, 'amplitudes' | 'steady' | 'fadingVariance'>;
 
 export interface Hypothesis {
   paths: WindowPath[];
@@ -40,6 +53,10 @@ export const powerOf = ({ steady, fadingVariance }: WindowPath): number =>
 
 export const isSteady = (path: WindowPath): boolean => 2 * path.fadingVariance < STEADY_FADING_SHARE * powerOf(path);
 
+/** A fixed link: nothing turns that is strong enough to tell the ports' gains from the steady paths. */
+export const isFixed = (paths: readonly WindowPath[]): boolean =>
+  paths.every((path) => isSteady(path) || 2 * path.fadingVariance < FAINT_FADING);
+
 export function fadesDeeply({ amplitudes }: WindowPath): boolean {
   const powers = sizesOf(amplitudes).map((size) => size * size);
   const mean = powers.reduce((sum, power) => sum + power) / powers.length;
@@ -59,10 +76,7 @@ export function areLocked({ amplitudes: a }: WindowPath, { amplitudes: b }: Wind
 }
 
 /** With its steady and fading parts as the amplitudes show them. */
-export function withAmplitudes(
-  path: Pick<WindowPath, 'id' | 'offset' | 'taper' | 'known'>,
-  amplitudes: Float64Array,
-): WindowPath {
+export function withAmplitudes(path: PathStart, amplitudes: Float64Array): WindowPath {
   const sweeps = amplitudes.length / 2;
   const steady: [number, number] = [0, 0];
   amplitudes.forEach((part, at) => (steady[at & 1] += part / sweeps));

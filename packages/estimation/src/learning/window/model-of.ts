@@ -3,7 +3,8 @@ import { residualDbOf } from '../../diagnostics/doubts.ts';
 import { ADDITION_COST, FEW_READINGS, MAY_LEAD, RIVAL_GAP, SHORT_WINDOW } from '../constants.ts';
 import { scaledNoise } from '../noise-model.ts';
 import type { LearntPath, SiteModel } from '../site-model.ts';
-import { fadesDeeply, type Hypothesis, isSteady, powerOf } from './hypothesis.ts';
+import { windowSweepsOf } from '../stored-sweeps.ts';
+import { fadesDeeply, type Hypothesis, isFixed, powerOf } from './hypothesis.ts';
 import type { Freed } from './window-fit.ts';
 import type { WindowSearch } from './window-search.ts';
 
@@ -29,7 +30,7 @@ export function modelOf(
   // So are the terms that didn't pay: they are not zero, only too small to be seen.
   const isWhole = !best.paths.some(({ known }) => known);
   const unseen =
-    isWhole && !best.paths.every(isSteady) && geometry.portRows < FEW_READINGS
+    isWhole && !isFixed(best.paths) && geometry.portRows < FEW_READINGS
       ? { 'port-slope': [], 'port-position': [] }
       : undefined;
   const absolute =
@@ -45,17 +46,23 @@ export function modelOf(
     ),
     taper: path.taper,
     power: powerOf(path),
+    ...(path.held && { held: path.held }),
     ...(!path.known && sideGaps[index - 1] < RIVAL_GAP && { sideKnown: false as const }),
   }));
   const strong = paths.filter(({ power }) => power > MAY_LEAD);
   const variance = fit.varianceOf(best);
   const amplitudeNoise = (4 * variance) / (geometry.ports * geometry.frequencies * (1 - best.fittedShare));
   // Where no phase turns, a path must stand out from the ports' gains, in what is only one sweep's worth of readings.
-  const gains = best.paths.every(isSteady) ? (best.array['port-gain'] ?? []) : [];
+  const gains = isFixed(best.paths) ? (best.array['port-gain'] ?? []) : [];
   const behindGains =
     (2 * PATH_COSTS * ADDITION_COST * gains.reduce((sum, gain) => sum + gain * gain, 0)) /
     (geometry.ports ** 2 * geometry.frequencies);
   const perSweep = (PATH_COSTS * ADDITION_COST) / fit.sweeps;
+  // A short window fits some of the scatter away, so what a longer one showed fades only as this one fills.
+  const scatter = Math.max(
+    search.scatterOf(best),
+    (earlier?.scatter ?? 0) * (1 - fit.sweeps / windowSweepsOf(fit.setup)),
+  );
   const isLearnt = ([name]: [string, number[]]): boolean =>
     fit.parameters.arrayTerms.some((term) => term.name === name && freed(term));
   return {
@@ -73,15 +80,15 @@ export function modelOf(
     covariance: absolute.covariance.map((row) => row.map((entry) => inflation * entry)),
     residualDb: residualDbOf({ variance }),
     correlation: fit.correlationOf(best),
-    scatter: search.scatterOf(best),
+    scatter,
     detectionLimit: Math.max(
-      search.aboveScatter(search.scatterOf(best)),
+      search.aboveScatter(scatter),
       behindGains,
       amplitudeNoise * (perSweep + 2 * Math.sqrt(perSweep)),
     ),
     // Two strong paths are their own mirror image, whatever weak ones there are.
     contested: strong.length > 2 && strong.some(({ sideKnown }) => sideKnown === false),
-    isSteady: earlier && best.paths.some(({ known }) => known) ? earlier.isSteady : best.paths.every(isSteady),
+    isSteady: earlier && best.paths.some(({ known }) => known) ? earlier.isSteady : isFixed(best.paths),
     isFading:
       earlier && fit.sweeps < SHORT_WINDOW
         ? earlier.isFading

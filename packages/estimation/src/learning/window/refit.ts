@@ -6,8 +6,8 @@ import { windowSweepsOf } from '../stored-sweeps.ts';
 import {
   ADDITION_COST,
   ARRAY_DRIFT,
+  CONFIRMED_FROM,
   SCANT_READINGS,
-  LAPLACE_ERROR,
   SHORT_WINDOW,
   DOUBTFUL_ADDITIONS,
 } from '../constants.ts';
@@ -15,7 +15,7 @@ import type { SiteModel } from '../site-model.ts';
 import type { Hypothesis } from './hypothesis.ts';
 import { modelOf } from './model-of.ts';
 import { type ArrayPrior, WindowFit } from './window-fit.ts';
-import { ALL, COARSE, lowest, NONE, WindowSearch } from './window-search.ts';
+import { ALL, COARSE, laplaceErrorOf, lowest, NONE, WindowSearch } from './window-search.ts';
 
 export interface Refit {
   /** Calibrated, oldest first, each with a reading. */
@@ -55,7 +55,8 @@ export function withWindow<Result>(
   const affordable = Math.max(1, Math.min(setup.model.maxComponents + DOUBTFUL_ADDITIONS, Math.floor(readings / 3)));
   const pathLimit = Math.max(affordable, model?.paths.length ?? 0);
   const displacements = holdsArray || incremental ? model?.displacements : model && nextDisplacements(model);
-  const fit = new WindowFit(setup, sweeps, { pivotDbm, noise: model?.noise, displacements, pathLimit });
+  const mayHoldLevels = !model?.isFading || sweeps.length >= Math.min(SHORT_WINDOW, windowSweepsOf(setup));
+  const fit = new WindowFit(setup, sweeps, { pivotDbm, noise: model?.noise, displacements, pathLimit, mayHoldLevels });
   fit.keepsRanks =
     model !== undefined &&
     model.isSteady &&
@@ -72,6 +73,16 @@ export function refit(setup: PreparedSetup, job: Refit): SiteModel {
   const { model, seeds, incremental, nextId } = job;
   if (model && incremental && !seeds && job.sweeps.length < Math.min(SHORT_WINDOW, windowSweepsOf(setup)))
     return withWindow(setup, job, (fit) => sharpened(fit, model, nextId), true);
+  // More sweeps of an unchanging pattern can't say better what in it is path and what is gain, but the fit's small errors add up.
+  if (model?.isSteady && 'port-gain' in model.array && model.sweeps >= CONFIRMED_FROM.white && !incremental && !seeds) {
+    const still = searched(setup, { ...job, incremental: true });
+    if (still.isSteady) return still;
+  }
+  return searched(setup, job);
+}
+
+function searched(setup: PreparedSetup, job: Refit): SiteModel {
+  const { model, seeds, incremental, nextId } = job;
   return withWindow(setup, job, (fit) => {
     // Coupling costs the most of all, so once it is known only the last fits move it.
     const holdsCoupling = model?.array.coupling !== undefined && !seeds;
@@ -116,7 +127,12 @@ function sharpened(fit: WindowFit, model: SiteModel, nextId: number): SiteModel 
     ...model,
     covariance,
     contested: contested && model.contested,
-    paths: paths.map((path, index) => ({ ...path, power: model.paths[index].power, taper: model.paths[index].taper })),
+    paths: paths.map((path, index) => ({
+      ...path,
+      power: model.paths[index].power,
+      taper: model.paths[index].taper,
+      held: model.paths[index].held,
+    })),
   };
 }
 
@@ -127,8 +143,9 @@ function bestOf(fit: WindowFit, found: readonly Hypothesis[], favoursFirst: bool
   const fits = rescored();
   // A term that a search had to pay for must not come free here.
   const costs = fits.map(({ score, array }, index) => {
-    const terms = Object.keys(array).filter((name) => name !== 'port-gain').length;
-    return score + LAPLACE_ERROR.otherTerm * fit.sweeps * terms - (favoursFirst && index === 0 ? ADDITION_COST : 0);
+    const terms = fit.parameters.arrayTerms.filter(({ name }) => name in array && name !== 'port-gain');
+    const margin = terms.reduce((sum, term) => sum + laplaceErrorOf(term), 0);
+    return score + margin * fit.sweeps - (favoursFirst && index === 0 ? ADDITION_COST : 0);
   });
   return fits[costs.indexOf(Math.min(...costs))];
 }

@@ -6,13 +6,15 @@ import { ADDITION_COST, LAPLACE_ERROR, LEAST_NOISE, USUAL_SPREAD, WILD_SQUARE } 
 import { varianceOf } from '../noise-model.ts';
 import type { NoiseModel } from '../site-model.ts';
 import type { SiteParameters } from '../site-problem.ts';
-import { type Hypothesis, isSteady, type WindowPath } from './hypothesis.ts';
+import { heldLevelOf, ringCostOf } from './held-levels.ts';
+import { type Hypothesis, isSteady, type WindowPath, withAmplitudes } from './hypothesis.ts';
 
 interface Conditions {
   /** By which the readings are weighed. */
   noise: NoiseModel;
   /** The array's prior is what earlier sweeps said of it. */
   hasPrior: boolean;
+  mayHoldLevels: boolean;
 }
 
 /** Of an amplitude's noise variance. Below it, a fading part makes no difference to the evidence. */
@@ -51,7 +53,7 @@ export class WindowEvidence {
         }
       }
     }
-    const paths = loaded.paths.map((path, index): WindowPath => ({
+    const fitted = loaded.paths.map((path, index): WindowPath => ({
       ...path,
       ...parameters.readPath(index),
       amplitudes: this.amplitudesOf(index),
@@ -59,8 +61,21 @@ export class WindowEvidence {
         values[layout.indexOf(parameters.steady[0], index)],
         values[layout.indexOf(parameters.steady[1], index)],
       ],
-      fadingVariance: this.fadingVarianceOf(index, loaded, variances),
+      fadingVariance: path.held ? 0 : this.fadingVarianceOf(index, loaded, variances),
     }));
+    const paths = fitted.map((path, index): WindowPath => {
+      if (index === 0 || (!path.held && (isSteady(path) || !conditions.mayHoldLevels))) return path;
+      const ratioVariance = loaded.variance * posterior.ratioVariance(index);
+      const held = path.held && { ...path.held, ratio: Math.abs(values[layout.indexOf(parameters.ratio, index)]) };
+      if (held) {
+        cost += ringCostOf(path, fitted[0], held);
+        used -= (sweeps * ratioVariance) / held.sigma ** 2;
+      }
+      return {
+        ...(held ? withAmplitudes(path, path.amplitudes) : path),
+        held: path.knownLevel ? held : heldLevelOf(path, fitted[0], ratioVariance),
+      };
+    });
     const array = parameters.readArray();
     const variance = this.scaleOf(loaded.variance, used, conditions.noise);
     // The determinant was taken at the loaded variance, and the readings' own terms are at the new one.

@@ -12,6 +12,7 @@ import {
   SHORT_WINDOW,
   DIRECTION_SIGMA,
   FAR_START_CUTOFF,
+  LEVEL_DOUBT,
   WINDOW_CUTOFF_VARIANCES,
 } from '../constants.ts';
 import { amplitudeStarts, swapsOf } from '../amplitude-starts.ts';
@@ -23,9 +24,11 @@ import {
   UNKNOWN_NOISE,
   varianceOf,
   weigh,
+  withLastingPart,
 } from '../noise-model.ts';
 import type { ArrayTerms, NoiseModel } from '../site-model.ts';
 import { SiteParameters, siteProblem, siteSamples } from '../site-problem.ts';
+import { isSameRing } from './held-levels.ts';
 import { type Hypothesis, powerOf, type WindowPath, withAmplitudes, withZeroMeanGain } from './hypothesis.ts';
 import { WindowEvidence } from './window-evidence.ts';
 
@@ -46,10 +49,14 @@ export interface WindowOptions {
   /** The ports' position errors, for coupling. */
   displacements?: number[];
   pathLimit: number;
+  /** Not where paths fade and the window is too short to show it. */
+  mayHoldLevels: boolean;
 }
 
 const SWEEP_STOP = { steps: 8, tolerance: 0.01 };
 const STEPS = 6;
+/** A prior sigma that keeps a ring about zero. */
+const NO_STEADY_PART = 1e-4;
 const MOST_LOOSENING = 200;
 /** Times the median. */
 const SUSPECT_LOSS = 1.8;
@@ -113,8 +120,8 @@ export class WindowFit {
 
   /** Weighs the readings by the noise that this hypothesis leaves. Earlier scores no longer compare. */
   reweigh(hypothesis: Hypothesis, freed: Freed): Hypothesis {
-    this.evaluate(hypothesis);
-    this.noise = fitNoise(this.optimiser, scaledNoise(this.noise, hypothesis.variance), hypothesis.fittedShare);
+    const start = withLastingPart(scaledNoise(this.noise, hypothesis.variance), this.correlationOf(hypothesis));
+    this.noise = fitNoise(this.optimiser, start, hypothesis.fittedShare);
     weigh(this.optimiser, this.noise, this.optimiser.fitted);
     return this.refine({ ...hypothesis, variance: 1 }, freed, 1);
   }
@@ -123,7 +130,9 @@ export class WindowFit {
   refine(start: Hypothesis, freed: Freed, rounds = 2): Hypothesis {
     let hypothesis = start;
     const tolerance = SCORE_TOLERANCE / this.optimiser.samples.exact.length;
-    for (let round = 0; round < rounds; round++) {
+    // A score is that of the priors before it, so a path that has just found its ring needs one more round.
+    for (let round = 0, isStale = false; round < rounds || (isStale && round <= rounds); round++) {
+      const { paths } = hypothesis;
       const loose = this.loosened(hypothesis);
       this.load(loose, freed);
       const bias = this.gainBias(loose);
@@ -132,9 +141,14 @@ export class WindowFit {
       this.shiftGainPrior(bias);
       this.loadFadingPriors(hypothesis);
       hypothesis = withZeroMeanGain(
-        this.evidence.read(hypothesis, { noise: this.noise, hasPrior: this.prior !== undefined }),
+        this.evidence.read(hypothesis, {
+          noise: this.noise,
+          hasPrior: this.prior !== undefined,
+          mayHoldLevels: this.options.mayHoldLevels,
+        }),
         this.space.geometry.ports,
       );
+      isStale = hypothesis.paths.some(({ held }, index) => !isSameRing(held, paths[index].held));
     }
     return hypothesis;
   }
@@ -148,6 +162,7 @@ export class WindowFit {
       ...path,
       steady: [0, 0],
       fadingVariance: all ? 1 : powers[at],
+      held: path.held && { ...path.held, sigma: Math.max(path.held.sigma, LEVEL_DOUBT.ofStarts * path.held.ratio) },
     }));
     this.load({ ...hypothesis, paths: loose }, () => false);
     optimiser.expectNoise(
@@ -284,10 +299,14 @@ export class WindowFit {
   private loadFadingPriors({ paths, variance }: Hypothesis): void {
     const { optimiser, parameters } = this;
     paths.forEach((path, index) => {
+      const { held, knownLevel } = path;
       for (const part of [0, 1]) {
-        optimiser.setPriorSigma(parameters.steady[part], Math.sqrt(powerOf(path)), index);
-        optimiser.setPriorSigma(parameters.fading[part], Math.sqrt(path.fadingVariance), index);
+        optimiser.setPriorSigma(parameters.steady[part], held ? NO_STEADY_PART : Math.sqrt(powerOf(path)), index);
+        optimiser.setPriorSigma(parameters.fading[part], held ? Infinity : Math.sqrt(path.fadingVariance), index);
       }
+      optimiser.ratioSigmas[index] = held?.sigma ?? Infinity;
+      optimiser.priorMeans[optimiser.layout.indexOf(parameters.ratio, index)] = knownLevel?.ratio ?? 0;
+      optimiser.setPriorSigma(parameters.ratio, knownLevel ? LEVEL_DOUBT.ofPast * knownLevel.ratio : 1, index);
     });
     optimiser.expectNoise(variance, WINDOW_CUTOFF_VARIANCES);
   }
@@ -301,7 +320,7 @@ export class WindowFit {
     const [gain] = optimiser.layout.entriesOf('port-gain');
     if (optimiser.stateOf(gain.term) !== 'free') return 0;
     let squares = 0;
-    for (const { amplitudes, steady, fadingVariance } of paths)
+    for (const { amplitudes, steady, fadingVariance } of paths.filter(({ held }) => !held))
       for (let at = 0; at < amplitudes.length; at++) squares += (amplitudes[at] - steady[at & 1]) ** 2 / fadingVariance;
     // At the optimum each amplitude adds at most 1, whatever a poor start says.
     return Math.min(squares, 2 * paths.length * this.sweeps) / optimiser.geometry.ports;
@@ -321,6 +340,7 @@ export class WindowFit {
     Object.assign(this.orientation, orientation);
     values.fill(0);
     parameters.writeArray(array, freed);
+    optimiser.setState('level-ratio', paths.some(({ held }) => held) ? 'free' : 'off');
     for (const term of parameters.arrayTerms) {
       const learnt = term.scope === 'path' ? undefined : prior?.array[term.name];
       const [from, to] = parameters.rangeOf(term);
@@ -335,8 +355,10 @@ export class WindowFit {
         );
     }
     paths.forEach((path, index) => {
-      const { known, steady, amplitudes } = path;
+      const { known, held, amplitudes } = path;
+      const steady = held ? [0, 0] : path.steady;
       parameters.writePath(index, path);
+      values[layout.indexOf(parameters.ratio, index)] = held?.ratio ?? 0;
       for (let axis = 0; axis < space.planeAxes; axis++) {
         const entry = space.axes[axis];
         priorMeans[layout.indexOf(entry, index)] = known?.offset[axis] ?? 0;

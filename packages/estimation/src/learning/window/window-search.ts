@@ -31,8 +31,10 @@ import {
   areLocked,
   flipped,
   type Hypothesis,
+  isFixed,
   isSameScene,
   isSteady,
+  type PathStart,
   powerOf,
   referredToStrongest,
   type WindowPath,
@@ -46,9 +48,18 @@ export const ALL: Freed = () => true;
 /** Slopes and positions only polish a fit, and cost the most, so they stay put while paths are tried. */
 export const COARSE: Freed = ({ scope, name }) => scope !== 'port' || name === 'port-gain';
 
+export const laplaceErrorOf = ({ scope }: Term): number => LAPLACE_ERROR[scope === 'port' ? 'portTerm' : 'otherTerm'];
+
 export const lowest = (hypotheses: readonly Hypothesis[]): Hypothesis =>
   hypotheses.reduce((a, b) => (b.score < a.score ? b : a));
 export const offsetsOf = ({ paths }: Hypothesis): Offset[] => paths.map(({ offset }) => offset);
+
+/** A weak wave's beat with a strong one is the same on its other side, and where two trade places, on that of both. */
+function imagesOf({ paths, orientation }: Hypothesis, offset: Offset): Offset[] {
+  const [first, second] = paths.toSorted((a, b) => powerOf(b) - powerOf(a)).map((path) => path.offset);
+  const others = second ? [first, second] : orientation ? [first] : [];
+  return others.map((other) => negated(offset).map((value, axis) => value + first[axis] + other[axis]));
+}
 
 export class WindowSearch {
   constructor(
@@ -61,16 +72,13 @@ export class WindowSearch {
     return this.fit.space.geometry.rows < SCANT_READINGS;
   }
 
-  /** From paths whose amplitudes are unknown. */
-  start(
-    paths: readonly Pick<WindowPath, 'id' | 'offset' | 'taper' | 'known'>[],
-    rest: Pick<Hypothesis, 'array' | 'orientation'>,
-  ): Hypothesis {
+  /** From paths whose amplitudes are unknown. Levels may have changed within the window, so only known ones are held. */
+  start(paths: readonly PathStart[], rest: Pick<Hypothesis, 'array' | 'orientation'>): Hypothesis {
     const level = (path: number): Float64Array =>
       new Float64Array(2 * this.fit.sweeps).map((_, at) => (at & 1 ? 0 : path === 0 ? 1 : 0.2));
     const blank = {
       ...rest,
-      paths: paths.map((path, at) => withAmplitudes(path, level(at))),
+      paths: paths.map((path, at) => withAmplitudes({ ...path, held: path.knownLevel }, level(at))),
       variance: 1,
       fittedShare: 0,
       score: Infinity,
@@ -109,22 +117,33 @@ export class WindowSearch {
     const { fit } = this;
     if (parent.paths.length >= fit.options.pathLimit) return [];
     const { rows } = fit.space.geometry;
+    const correlation = fit.correlationOf(parent);
     const isThorough =
-      rows < FEW_READINGS &&
-      (fit.sweeps < SHORT_WINDOW || (this.isScant && fit.correlationOf(parent) > WHITE_CORRELATION / 2));
-    const offsets = fit.peaks(parent, isThorough ? BACKGROUND_PEAK : PEAKS_TRIED);
-    const [first, second] = parent.paths.toSorted((a, b) => powerOf(b) - powerOf(a)).map(({ offset }) => offset);
-    // A weak wave's beat with a strong one is the same on its other side, and where two trade places, on that of both.
-    const images =
-      offsets.length > 0 && (second || parent.orientation)
-        ? [first, second ?? first].map((other) =>
-            negated(offsets[0]).map((value, axis) => value + first[axis] + other[axis]),
-          )
-        : [];
-    for (const image of [...images, ...hints, ...this.lastingPeaks(parent)])
-      if (offsets.every((offset) => fit.space.separation(offset, image) > SAME_PATH_RADIANS)) offsets.push(image);
-    const tried = fit.extensions(parent, offsets).map((each) => fit.refine(fit.restartSweeps(each), NONE));
-    return tried.filter((each) => each.score < Infinity).sort((a, b) => a.score - b.score);
+      rows < FEW_READINGS && (fit.sweeps < SHORT_WINDOW || (this.isScant && correlation > WHITE_CORRELATION / 2));
+    const peaks = fit.peaks(parent, isThorough ? BACKGROUND_PEAK : PEAKS_TRIED);
+    const seen: Offset[] = [];
+    const startsAt = (offsets: readonly Offset[]): Hypothesis[] => {
+      const known = seen.length;
+      for (const offset of offsets)
+        if (seen.every((each) => fit.space.separation(each, offset) > SAME_PATH_RADIANS)) seen.push(offset);
+      return fit.extensions(parent, seen.slice(known));
+    };
+    const fitted = (start: Hypothesis): Hypothesis => fit.refine(fit.restartSweeps(start), NONE);
+    const ranked = (all: Hypothesis[]): Hypothesis[] =>
+      all.filter((each) => each.score < Infinity).sort((a, b) => a.score - b.score);
+
+    const images = peaks.slice(0, 1).flatMap((peak) => imagesOf(parent, peak));
+    const [highest, ...others] = startsAt([...peaks, ...images, ...hints, ...this.lastingPeaks(parent, correlation)]);
+    if (!highest) return [];
+    const first = fitted(highest);
+    // Where the highest peak of a long window is a patch of scatter, so are the others.
+    if (!isThorough && fit.sweeps >= SHORT_WINDOW && correlation > WHITE_CORRELATION && this.isPatch(parent, first))
+      return ranked([first]);
+    const tried = ranked([first, ...others.map(fitted)]);
+    if (!isThorough) return tried;
+    // The old paths may take up so much of a new one that only its image makes a peak, and not the highest.
+    const missed = tried.slice(0, PEAKS_TRIED - 1).flatMap((each) => imagesOf(parent, offsetsOf(each).at(-1)!));
+    return ranked([...tried, ...startsAt(missed).map(fitted)]);
   }
 
   /** The power of the diffuse field, or of whatever else the hypothesis leaves that lasts from sweep to sweep. */
@@ -186,31 +205,38 @@ export class WindowSearch {
       const mayBeFault =
         power < leastPower ||
         (this.fit.optimiser.samples.exact.length < POLISHED_FROM && power < Math.min(MAY_LEAD, this.scatterOf(found)));
-      if (mayBeFault && !found.paths.every(isSteady)) break;
+      if (mayBeFault && !isFixed(found.paths)) break;
       const next = this.fit.refine(found, this.freed);
       if (
         !(next.score < best.score) ||
-        (power < MAY_LEAD && !next.paths.every(isSteady) && !this.isResolved(next, next.paths.length - 1))
+        (power < MAY_LEAD && !isFixed(next.paths) && !this.isResolved(next, next.paths.length - 1))
       )
         break;
-      if (this.isScant && !next.paths.every(isSteady) && this.isCancelled(best, next)) break;
+      if (this.isScant && !isFixed(next.paths) && this.isCancelled(best, next)) break;
       doubtful = power > this.aboveScatter(this.scatterOf(next)) ? 0 : doubtful + 1;
       if (doubtful > 0 && next.variance > DOUBTFUL_VARIANCE_LEFT * best.variance) break;
       best = this.turnSides(this.tidy(next));
-      if (!best.paths.every(isSteady))
+      if (!isFixed(best.paths))
         best = this.addTerms(this.reoriented(best), (term) => COARSE(term) && term.scope !== 'path');
     }
     return best;
   }
 
   /** The fitted paths take up part of a faint one, which then sinks among the scan's peaks of noise. But it lasts, and they don't. */
-  private lastingPeaks(parent: Hypothesis): Offset[] {
+  private lastingPeaks(parent: Hypothesis, correlation: number): Offset[] {
     const { fit } = this;
     if (this.isScant || fit.sweeps < LASTING_RUN * SHORT_WINDOW) return [];
-    const correlation = fit.correlationOf(parent);
     const isFaint =
       correlation > PEAK_SIGMAS / Math.sqrt(fit.optimiser.samples.exact.length) && correlation < WHITE_CORRELATION;
     return isFaint ? fit.peaks(parent, PEAKS_TRIED, LASTING_RUN) : [];
+  }
+
+  /** The newest path neither stands out from the scatter, nor takes much of it away. */
+  private isPatch(without: Hypothesis, richer: Hypothesis): boolean {
+    return (
+      richer.variance > DOUBTFUL_VARIANCE_LEFT * without.variance &&
+      powerOf(richer.paths[richer.paths.length - 1]) <= this.aboveScatter(this.scatterOf(richer))
+    );
   }
 
   /** The newest path takes far less from the residual than its power would: the others all but cancel it. */
@@ -247,7 +273,7 @@ export class WindowSearch {
   /** Where no phase turns, enough paths imitate any gains. So the gains are tried in place of the weaker paths. */
   private withSteadyGains(start: Hypothesis): Hypothesis {
     const { fit, freed } = this;
-    if (!start.paths.every(isSteady) || !this.absentTerms(start).some(({ name }) => name === 'port-gain')) return start;
+    if (!isFixed(start.paths) || !this.absentTerms(start).some(({ name }) => name === 'port-gain')) return start;
     const { ports, frequencies } = fit.space.geometry;
     const unknowns = 1 + (start.paths.length - 1) * (2 + fit.space.planeAxes);
     const tried = start.paths.map((_, last) =>
@@ -272,7 +298,7 @@ export class WindowSearch {
   private absentTerms({ array, paths }: Hypothesis): Term[] {
     // In a pattern that never changes, slopes, positions and coupling are only gains.
     const isSeen = ({ name, scope }: Term): boolean =>
-      name === 'port-gain' || (scope === 'path' && !array['port-gain']) || !paths.every(isSteady);
+      name === 'port-gain' || (scope === 'path' && !array['port-gain']) || !isFixed(paths);
     // On a few ports, coupling would otherwise stand in for errors of position, which are far likelier.
     const awaitsPositions = this.fit.space.geometry.ports < SCANT_READINGS && !array['port-position'];
     const arrayTerms = this.fit.parameters.arrayTerms.filter(
@@ -312,12 +338,7 @@ export class WindowSearch {
     // Gains are the likeliest fault by far, and are let in on less.
     const isGain = term.name === 'port-gain';
     const lasting = (fit.sweepsPerSample(richer) - 1) * (isGain ? 1 : 2);
-    return (
-      without.score -
-      richer.score -
-      SCATTER_MARGIN * unknowns * lasting -
-      LAPLACE_ERROR[isGain ? 'gains' : 'otherTerm'] * fit.sweeps
-    );
+    return without.score - richer.score - SCATTER_MARGIN * unknowns * lasting - laplaceErrorOf(term) * fit.sweeps;
   }
 
   /** A term that entered on few sweeps, or for want of a path, may no longer pay. */
@@ -344,7 +365,7 @@ export class WindowSearch {
         power < leastPower ||
         (best.paths[index].id === undefined &&
           !this.isResolved(best, index) &&
-          (!best.paths.every(isSteady) || 'port-gain' in best.array || this.fit.prior !== undefined));
+          (!isFixed(best.paths) || 'port-gain' in best.array || this.fit.prior !== undefined));
       // A strong path that fades is beyond doubt, and the test would cost as much as any other.
       if (
         !isDoubtful &&
