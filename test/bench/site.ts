@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import type { Estimate, Site } from '@fringewatch/contracts';
 import { freshMemory, Learner, prepare, solve } from '@fringewatch/estimation';
 import { seededRandom, simulateSweep } from '@fringewatch/field';
+import { LEARNT_FRAMES } from '../../services/monitor/src/constants.ts';
 import { type FrameInput, Monitor } from '../../services/monitor/src/step.ts';
 import { FIELD_SITES, pathOf, recordingOf, sharesOf } from '../../services/monitor/src/testing/field.ts';
 import { direct } from '../../services/monitor/src/testing/frames.ts';
@@ -19,21 +20,23 @@ function cpuMsOf(work: () => void): number {
   return (user + system) / 1000;
 }
 
-/** As live: every frame is solved alone, and then taken by the monitor. */
+/** As live: a frame is solved alone unless the site model has estimated the last ones, and then taken by the monitor. */
 function runLive(site: Site, frames: FrameInput[]) {
   const monitor = new Monitor(site);
   const state = monitor.start();
   const estimates: Estimate[] = [];
-  let events = 0;
-  const solverMs = cpuMsOf(() => frames.forEach((frame) => frame.solved()));
-  const monitorMs = cpuMsOf(() => {
-    for (const result of monitor.step(state, frames)) {
+  let [events, learntFrames] = [0, 0];
+  const ms = cpuMsOf(() => {
+    for (const frame of frames) {
+      if (learntFrames < LEARNT_FRAMES) frame.solved();
+      const [result] = monitor.step(state, [frame]);
       estimates.push(result.frame!.estimate);
+      learntFrames = result.frame!.estimate.learnt ? learntFrames + 1 : 0;
       events += result.events.length;
     }
   });
-  const costs = [solverMs, monitorMs].map((ms) => (ms / frames.length).toFixed(2));
-  return { state, estimates, events, cells: [...costs, Math.round(JSON.stringify(state).length / 1000)] };
+  const cells = [(ms / frames.length).toFixed(2), Math.round(JSON.stringify(state).length / 1000)];
+  return { state, estimates, events, cells };
 }
 
 /** `npm run bench -- site [--sweeps N] [--seed N]` */
@@ -54,8 +57,7 @@ export function run(args: string[]): void {
     'Learnt: right and ok %',
     'Wrong yet ok %',
     'Events',
-    'Solver ms',
-    'Monitor ms',
+    'Processor ms',
     'State kB',
   ]);
   for (const [name, { site, conditions, paths }] of Object.entries(FIELD_SITES)) {

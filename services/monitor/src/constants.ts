@@ -80,3 +80,5 @@ export const CONTEST_DB = 0.5;
 
 /** Sweeps. Faults of the ports and the fit are told after so many, even if no model has been learnt. */
 export const LONGEST_LEARNING = 160;
+/** Frames in a row that the site model must have estimated before the solver is told to defer the next. */
+export const LEARNT_FRAMES = 16;

@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { JobResult } from '@fringewatch/estimation';
 import { allOf, runStage, type Service, type ServiceContext } from '@fringewatch/runtime';
 import { Piscina } from 'piscina';
+import { LEARNT_FRAMES } from './constants.ts';
 import { type MonitorStage, monitorStage } from './stage.ts';
 
 /** The build puts it beside every other file. */
@@ -10,8 +11,6 @@ const WORKER_URL = new URL('./monitor-worker.js', import.meta.url).href;
 const THREADS = { least: 2, most: 4 };
 /** Longer than the usual time between a site's fits, since a new thread compiles everything again. */
 const IDLE_MS = 600_000;
-/** Frames in a row that the site model must have estimated before the solver is told to defer the next. */
-const LEARNT_FRAMES = 16;
 
 function reporterOf(context: ServiceContext, site: string): MonitorStage['afterBatch'] {
   let learntFrames = 0;

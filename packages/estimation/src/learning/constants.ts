@@ -105,6 +105,8 @@ export const PEAKS_TRIED = 3;
 /** A peak is tried when it stands so many sigmas above the peak of this rank. */
 export const PEAK_SIGMAS = 1.5;
 export const BACKGROUND_PEAK = 8;
+/** Of the main lobe's power. In a higher side lobe, the first path takes up over two thirds of a wave's part in phase with it. */
+export const HIDING_SIDELOBE = 1 / 3;
 /** Sweeps that a second scan adds in phase, when the residual lasts from one to the next. */
 export const LASTING_RUN = 4;
 /** In a sweep. With fewer, side lobes often top the true peak, and a short window tries all of those peaks. */

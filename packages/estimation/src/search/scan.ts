@@ -119,6 +119,22 @@ export class Scanner {
     return chosen;
   }
 
+  /** The offsets of the array's own pattern's highest peaks that have this share of the main lobe's power, without that lobe. */
+  sidelobes(space: OffsetSpace, wanted: number, leastShare: number): Offset[] {
+    const { grid, found, geometry } = this;
+    const { exports } = this.kernel;
+    this.gradientRe.forEach((_, row) => (this.gradientRe[row] = Number(row % geometry.portRows < geometry.ports)));
+    this.gradientIm.fill(0);
+    exports.clearMap();
+    exports.scan(false);
+    const count = exports.findPeaks(wanted + 1, leastShare, 0);
+    return Array.from({ length: count }, (_, peak) =>
+      space
+        .zero()
+        .map((zero, axis) => [found[3 * peak + 1] * grid.uStep, found[3 * peak + 2] * grid.vStep][axis] ?? zero),
+    ).filter((offset) => space.separation(offset, space.zero()) > SAME_PEAK_RADIANS);
+  }
+
   /** The complex amplitude at this offset that best explains a sweep's residual to first order, and its information. */
   project(optimiser: Optimiser, space: OffsetSpace, offset: Offset, sweep: number): Phasor & { information: number } {
     const information = optimiser.fieldGradient(sweep, this.gradientRe, this.gradientIm) + 1e-30;

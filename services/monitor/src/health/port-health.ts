@@ -33,11 +33,18 @@ export function watchPorts(
   const missing = new Set(estimate.ports.missing);
   const rejected = new Set(estimate.ports.rejected);
   const known = new Map(memory.troubled.map((entry) => [entry.port, entry]));
-  const nullDbm = meanDbm(fittedDbm) - NULL_DEPTH_DB;
+  const usualDbm = meanDbm(fittedDbm);
+  const nullDbm = usualDbm - NULL_DEPTH_DB;
   const limits = { blips: memory, mostBadShare: MOST_BAD_SHARE };
 
   const isDead = (index: number): boolean =>
     !isFitSound && (fittedDbm[index] ?? -Infinity) - (measuredDbm[index] ?? Infinity) > DEAD_DEPTH_DB;
+
+  /** The model's own error is an amplitude, which near a null is many dB. So it is judged against a usual port's. */
+  const isPlain = (index: number): boolean => {
+    const [measured, fitted] = [measuredDbm, fittedDbm].map((list) => 10 ** ((list[index]! - usualDbm) / 20));
+    return Math.abs(measured - fitted) > (1 - 10 ** (-LEAST_FAULT_DB / 20)) * Math.max(measured, fitted, Math.SQRT1_2);
+  };
 
   /** Undefined when the frame says nothing of this port. */
   const verdictOn = (entry: PortMemory, index: number): Verdict | undefined => {
@@ -45,7 +52,7 @@ export function watchPorts(
     if (missing.has(entry.port)) return missing.size < ports.length ? 'bad' : undefined;
     if (isDead(index)) return 'bad';
     const errorDb = Math.abs((measuredDbm[index] ?? 0) - (fittedDbm[index] ?? 0));
-    if (rejected.has(entry.port)) return isFitSound && (!sigmaDbOf || errorDb > LEAST_FAULT_DB) ? 'bad' : undefined;
+    if (rejected.has(entry.port)) return isFitSound && (!sigmaDbOf || isPlain(index)) ? 'bad' : undefined;
     if (entry.latch.raised && sigmaDbOf) {
       if (errorDb > 2 * AGREEMENT.sigmas * sigmaDbOf(index)) return 'bad';
       if (errorDb > Math.min(AGREEMENT.mostDb, AGREEMENT.sigmas * sigmaDbOf(index))) return undefined;

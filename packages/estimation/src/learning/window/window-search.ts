@@ -1,6 +1,7 @@
 // Greedy search for a window's best hypothesis: paths by matching pursuit, and each term when the evidence pays for it.
 import { negated, type Offset } from '../../model/offsets.ts';
 import type { Term } from '../../model/term.ts';
+import { scannerOf } from '../../search/scan.ts';
 import {
   BACKGROUND_PEAK,
   FEW_READINGS,
@@ -18,7 +19,9 @@ import {
   MAY_LEAD,
   MOST_PORT_UNKNOWNS,
   MOST_ROUNDS,
+  HIDING_SIDELOBE,
   LASTING_RUN,
+  LONGEST_GROWTH,
   PEAK_SIGMAS,
   PEAKS_TRIED,
   SAME_PATH_RADIANS,
@@ -105,7 +108,7 @@ export class WindowSearch {
     best = this.polish(best);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const before = best;
-      best = this.prune(this.turnSides(this.grow(best, 0)));
+      best = this.prune(this.turnSides(this.relocate(this.grow(best, 0))));
       if (isSameScene(this.fit.space, offsetsOf(before), offsetsOf(best))) break;
       best = this.polish(this.addTerms(this.withSteadyGains(this.reoriented(best))));
     }
@@ -287,6 +290,28 @@ export class WindowSearch {
     return best.score < start.score || unknowns > (1 - STEADY_SPARE_SHARE) * ports * frequencies
       ? this.tidy(best)
       : start;
+  }
+
+  /** A few ports may see a wave at quite another offset nearly as they see the true one, but at levels that turn with its phase. */
+  private relocate(start: Hypothesis): Hypothesis {
+    const { fit, freed } = this;
+    if (!this.isScant || fit.sweeps > LONGEST_GROWTH || isFixed(start.paths)) return start;
+    // The first path takes up most of a wave in one of its side lobes, so a scan shows no peak there.
+    const sidelobes = scannerOf(fit.space.geometry).sidelobes(fit.space, 2 * BACKGROUND_PEAK, HIDING_SIDELOBE);
+    let best = start;
+    for (let index = start.paths.length - 1; index > 0; index--) {
+      const path = best.paths[index];
+      if (path.held || powerOf(path) < MAY_LEAD) continue;
+      const without = fit.refine(fit.restartSweeps({ ...best, paths: best.paths.toSpliced(index, 1) }), NONE);
+      // The gains have made the best of the old place, so several others get their turn at them.
+      const others = this.additions(without, sidelobes)
+        .filter((each) => fit.space.separation(offsetsOf(each).at(-1)!, path.offset) > SAME_PATH_RADIANS)
+        .slice(0, PEAKS_TRIED)
+        .map((each) => fit.refine(each, freed));
+      const moved = others.length > 0 && this.settle(lowest(others));
+      if (moved && moved.score < best.score - ADDITION_COST) best = moved;
+    }
+    return best === start ? start : this.tidy(best);
   }
 
   private turnSides(start: Hypothesis): Hypothesis {
