@@ -6,6 +6,7 @@ import type { Service } from './service.ts';
 import type { Cursor, Entry } from './log/log.ts';
 import { streamOf } from './log/streams.ts';
 import { OverflowWatch } from './overflow-watch.ts';
+import { ParsedResults } from './parsed-results.ts';
 import { backOffMs, persist, withDeadline } from './waiting.ts';
 
 export interface Sink {
@@ -22,12 +23,14 @@ export interface Sink {
   skipOlderThanMs?: number;
   /** For a sink that remembers: `save` is committed with the position after each delivery. */
   memory?: { version: number; restore(saved: unknown, version: number): void; save(): unknown };
-  /** If it throws, the same results are offered again. So count what can never be delivered, and return. */
+  /** Other sinks are given the same objects, so it must not change them. If it throws, the same results are offered again. So count what can never be delivered, and return. */
   deliver(results: Result[], stopping: AbortSignal, loggedAtMs: number[]): Promise<void>;
 }
 
 const DELIVERY_DEADLINE_MS = 60_000;
 const OVERFLOW_LOOK_MS = 1000;
+
+const parsed = new ParsedResults();
 
 /** Delivers a site's results in order, at least once, from a cursor of the sink's own. */
 export function runSink(context: ServiceContext, sink: Sink): Service {
@@ -48,7 +51,7 @@ export function runSink(context: ServiceContext, sink: Sink): Service {
 
   /** False if the sink stopped first. */
   async function deliver(entries: Entry[]): Promise<boolean> {
-    const results = entries.map(({ json }) => JSON.parse(json) as Result);
+    const results = entries.map((entry) => parsed.of(consumer.stream, entry));
     const loggedAtMs = entries.map(({ atMs }) => atMs);
     for (let failures = 1; ; failures++) {
       try {

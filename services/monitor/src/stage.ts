@@ -116,10 +116,19 @@ function monitorInputOf(frame: QueuedFrame): FrameInput | UnsolvedInput {
 /** Its estimate is published only if the monitor can't make one. */
 function queuedOf({ deferred: { site, seq, timeMs, ...readings } }: DeferredFrame): QueuedFrame {
   const estimate: Estimate = {
-    ...{ schema: 1, site, seq, time: timeMs === null ? null : new Date(timeMs).toISOString() },
-    ...{ method: 'fit', status: 'unsolved', directions: 'relative', reference: 0, residualDb: null },
+    schema: 1,
+    site,
+    seq,
+    time: timeMs === null ? null : new Date(timeMs).toISOString(),
+    method: 'fit',
+    status: 'unsolved',
     reasons: [{ code: 'solver-failed', message: 'The frame was left to the site model, which could not take it.' }],
-    ...{ components: [], alternatives: [], ports: { used: 0, missing: [], rejected: [] } },
+    directions: 'relative',
+    reference: 0,
+    components: [],
+    alternatives: [],
+    residualDb: null,
+    ports: { used: 0, missing: [], rejected: [] },
   };
   return { estimate, ports: [], scenes: [], measuredDbm: [], fittedDbm: [], readings, isDeferred: true };
 }

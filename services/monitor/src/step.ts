@@ -116,16 +116,13 @@ export class Monitor {
         time,
         ports: portsOf(prepared, read, sweeps, latest.rejected),
       };
-      const evidence = {
+      tracked = Object.assign(trackLearntFrame(state, learner, latest, head, context), {
         ports: site.ports.map(({ id }) => id),
         measuredDbm: centralReadings(prepared, sweeps.at(-1)),
-        fittedDbm: latest.fittedDbm,
-      };
-      tracked = {
-        ...trackLearntFrame(state, learner, latest, head, context),
-        ...evidence,
-        sigmaDbOf: (port) => readingSigmaDb(model, latest, port),
-      };
+        // No detector shows more digits, and they would be a fifth of every result.
+        fittedDbm: latest.fittedDbm.map((powerDbm) => Math.round(1000 * powerDbm) / 1000),
+        sigmaDbOf: (port: number) => readingSigmaDb(model, latest, port),
+      });
     } else {
       const alone = yield* solved();
       tracked = { ...alone, ...trackSingleFrame(state, alone, context) };

@@ -155,7 +155,7 @@ export class Learner {
 
   private trim(state: LearnerState): void {
     if (state.window.length <= this.capacity) return;
-    state.window.splice(0, state.window.length - this.capacity);
+    while (state.window.length > this.capacity) state.window.shift();
     state.incremental ||= state.confirmed;
   }
 

@@ -22,10 +22,12 @@ const TAIL = 3;
 export const surprise = (square: number, variance: number): number =>
   (TAIL + 1) * Math.log1p(square / (TAIL * variance));
 
-export const sizesOf = (amplitudes: ArrayLike<number>): number[] =>
-  Array.from({ length: amplitudes.length / 2 }, (_, path) =>
-    Math.sqrt(amplitudes[2 * path] ** 2 + amplitudes[2 * path + 1] ** 2),
-  );
+export function sizesOf(amplitudes: ArrayLike<number>): number[] {
+  const sizes: number[] = [];
+  for (let at = 0; at < amplitudes.length; at += 2)
+    sizes.push(Math.sqrt(amplitudes[at] ** 2 + amplitudes[at + 1] ** 2));
+  return sizes;
+}
 
 const normOf = (sizes: readonly number[]): number => Math.sqrt(sizes.reduce((sum, size) => sum + size * size, 1e-30));
 

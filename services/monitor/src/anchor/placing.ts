@@ -65,16 +65,15 @@ export function withPlacement(
   const reasons = [...fitReasons, ...placed.reasons];
   const components = placed.components.map((component, wave) => {
     const { id, level } = tracks[wave];
-    return { ...component, ...(level?.fading && { fading: level.fading }), track: id };
+    return Object.assign({}, component, level?.fading && { fading: level.fading }, { track: id });
   });
-  return {
-    ...fit,
-    ...placed,
-    status: reasons.length > 0 ? 'doubtful' : 'ok',
+  // Several spreads in one object take V8's slow path, and this runs for every frame.
+  return Object.assign(fit, placed, {
+    status: reasons.length > 0 ? ('doubtful' as const) : ('ok' as const),
     reasons,
     components,
     fade: fadeOf(prepared, components, placed.directions),
-  };
+  });
 }
 
 /** Of the candidates that an unsettled anchor leaves, puts first the same one in every frame, whatever the ranks. */

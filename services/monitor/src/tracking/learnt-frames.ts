@@ -55,13 +55,15 @@ export function trackLearntFrame(
         Math.max(state.learner.window.length, KEPT_RATIOS / 2),
       )) ||
     state.tracks.some(({ pathId, status }) => pathId === model.paths[index].id && status === 'present');
-  const levels = sweep.paths.map((path, index) => ({ ...path, index })).sort((a, b) => b.powerDbm - a.powerDbm);
+  const levels = sweep.paths
+    .map(({ powerDbm, sigmaPowerDb, phase }, index) => ({ index, powerDbm, sigmaPowerDb, phase }))
+    .sort((a, b) => b.powerDbm - a.powerDbm);
   const listed = levels
     .filter(({ index }, rank) => rank === 0 || isListed(index))
     .slice(0, context.site.model.maxComponents);
   const placementOf = (paths: readonly PathLevel[]): TrackedScene & { placed: Placed } => {
-    const tracked = trackedSceneOf(state, learner, model, paths, sweep.delaySeconds);
-    return { ...tracked, placed: placeHeld(state, tracked.tracks, [tracked.scene], context) };
+    const { scene, tracks } = trackedSceneOf(state, learner, model, paths, sweep.delaySeconds);
+    return { scene, tracks, placed: placeHeld(state, tracks, [scene], context) };
   };
   const all = placementOf(listed);
   // A weak wave that can't be in the sky is the array's doing, and must not cost the others their bearings.
@@ -71,9 +73,12 @@ export function trackLearntFrame(
   const { tracks, placed } =
     [isSpoilt ? placementOf(plain) : all].find((each) => each.placed.reasons.length === 0) ?? all;
   const reasons = doubtsAboutModel(context.prepared, model, sweep);
-  const { ports, ...identity } = head;
+  const { schema, site, seq, time, ports } = head;
   const fit = {
-    ...identity,
+    schema,
+    site,
+    seq,
+    time,
     method: 'fit' as const,
     residualDb: sweep.residualDb,
     ports,

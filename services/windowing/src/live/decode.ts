@@ -104,7 +104,9 @@ function arrivalsOf(messages: readonly unknown[], decoding: Decoding): Arrival[]
 }
 
 function arrivalOf(message: unknown, decoding: Decoding): Arrival {
-  const fields = has(message, 'powersDbm') ? checked(rowMessageSchema, message) : checked(portMessageSchema, message);
+  const fields = has(message, 'powersDbm')
+    ? checked(rowMessageSchema, withoutPlainPowers(message))
+    : checked(portMessageSchema, message);
   const timeMs = fields.time == null ? undefined : parseTime(fields.time, decoding.timeRules, decoding.arrivedMs);
   const sweep = fields.sweep ?? undefined;
   const frequencyHz = fields.frequencyHz ?? undefined;
@@ -136,6 +138,13 @@ function powerOf(written: string | number | null, port: string, decoding: Decodi
   if (typeof power === 'number') return power;
   decoding.drop(power, `port ${quoted(port)} reads ${quoted(String(written))}`);
   return null;
+}
+
+/** The row without its powers, if they are plainly numbers. The schema takes far longer to see that. */
+function withoutPlainPowers(row: unknown): unknown {
+  const { powersDbm } = row as { powersDbm: unknown };
+  const isRecord = typeof powersDbm === 'object' && powersDbm !== null && !Array.isArray(powersDbm);
+  return isRecord && Object.values(powersDbm).every(Number.isFinite) ? { ...(row as object), powersDbm: {} } : row;
 }
 
 const has = (message: unknown, key: string): boolean =>
