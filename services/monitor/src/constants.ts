@@ -61,8 +61,6 @@ export const KEPT_RATIOS = 32;
 
 /** Beamwidths. A wave further than this from a track is not its path. */
 export const SAME_TRACK_BEAMWIDTHS = 0.5;
-/** Direction cosines. A path that jumps further is told as one gone and one come. */
-export const LONGEST_MOVE = 0.3;
 export const DEFAULT_MOVED_COSINES = 0.05;
 /** Frames for which a wave that only single frames showed keeps its number, and how many such waves and gone paths do. */
 export const IDLE = { frames: 10, unconfirmed: 3, gone: 8 };

@@ -36,7 +36,8 @@ export interface Made {
 export type Note = Loss | Made;
 export type MonitorStage = Stage<LiveState, SolvedFrame | DeferredFrame | Tick, Result, Note>;
 
-const STATE_VERSION = 2;
+/** Version 3 only adds fields. It also keeps an older monitor from a stream with deferred frames, which that would drop. */
+const STATE_VERSION = 3;
 /** A stop may have to wait for a fit of the site model. */
 const DRAIN_MS = 4000;
 
@@ -88,7 +89,7 @@ export function monitorStage(site: Site, runJob: RunJob): MonitorStage {
     drainMs: DRAIN_MS,
     restore(saved, version) {
       if (saved === undefined) return { queue: { nextSeq: 0, waiting: [] }, monitor: monitor.start() };
-      if (version === STATE_VERSION) return saved as LiveState;
+      if (version > 1) return saved as LiveState;
       const { queue, monitor: first } = saved as { queue: Queue; monitor: FirstFormat };
       return { queue, monitor: migrated(first, site.anchor?.kind === 'lowest') };
     },

@@ -69,6 +69,8 @@ export interface Track {
   isUntold?: true;
   /** A candidate that was there all along, and only has to show that it is no patch of scatter. */
   isOld?: true;
+  /** Its coming was told, so its going must be, however the site model comes to drop it. */
+  isAnnounced?: true;
   /** It had been told as gone. */
   isBack?: true;
 }

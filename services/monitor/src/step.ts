@@ -5,6 +5,7 @@ import {
   fitsSweep,
   freshLearner,
   type Job,
+  lastingSweepsOf,
   Learner,
   type Observation,
   portsOf,
@@ -185,7 +186,7 @@ export class Monitor {
       timeMs,
       sweepSeconds: frameMs && frameMs / 1000 / sweep.combine,
       confirmSweeps,
-      lastingSweeps: Math.max((1 + correlation) / (1 - correlation), isScant ? SCANT.lastingSweeps : 1),
+      lastingSweeps: Math.max(lastingSweepsOf(correlation), isScant ? SCANT.lastingSweeps : 1),
       ...(!isSteady && { faintShare: CLEAR_RATIO * detectionLimit }),
       learning: state.learning !== undefined,
     };

@@ -2,6 +2,7 @@ import { type Aperture, type Vector } from '@fringewatch/field';
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { LEAST_DEPTH } from './constants.ts';
 import { AXES, type Covariance, IDENTITY, NO_ERROR, withError } from './covariance.ts';
+import { mean } from '../mean.ts';
 
 /** The array across its thinnest side. */
 export interface Depth {
@@ -25,7 +26,6 @@ export function depthOf(aperture: Aperture): Depth {
 }
 
 function measured({ x, y, z = [] }: Aperture): Depth {
-  const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
   const places = [x, y, z].map((values) => {
     const centre = mean(values);
     return values.map((value) => value - centre);

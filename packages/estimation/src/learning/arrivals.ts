@@ -1,11 +1,9 @@
 // Which of a new model's paths are news: not there before, and no ghost of one that is.
+import { mean } from '../mean.ts';
 import { ARRIVAL_SHARE, FAULT_SHARE, LONGEST_GROWTH } from './constants.ts';
 import type { LearnerState } from './learner-state.ts';
 import type { SiteModel } from './site-model.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
-
-export const mean = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value, 0) / Math.max(1, values.length);
 
 /** Of these arrivals in the present model. */
 export function withoutGhosts(state: LearnerState, ids: readonly number[]): number[] {

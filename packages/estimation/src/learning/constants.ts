@@ -63,6 +63,8 @@ export const LEAST_POWER = 1.6e-5;
 export const STEADY_FADING_SHARE = 0.1;
 /** Power, −30 dB. A fading part under this moves the readings no more than the drift of the ports' gains does. */
 export const FAINT_FADING = 0.001;
+/** Power, −20 dB. Gains that drift by 0.2 dB can change a weaker path's level by 3 dB on two dozen ports. */
+export const DRIFTING_POWER = 0.01;
 /**
  * A path's level is held to the first path's from so many sweeps on. Its spread is at least a share of the level,
  * 0.25 dB, and a variance of so many times the noise's, which leaves the readings their share of each sweep's level.

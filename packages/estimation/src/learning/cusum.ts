@@ -1,5 +1,5 @@
 // Page's CUSUM test for a rise in the variance of the sweeps' residuals: one sum for a large rise and one for a slight.
-import { ALARM_LEVEL, LEAST_SEGMENT, VARIANCE_RISES } from './constants.ts';
+import { ALARM_LEVEL, LEAST_SEGMENT, LONGEST_DOUBT, VARIANCE_RISES } from './constants.ts';
 import type { StoredSweep } from './stored-sweeps.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
@@ -51,5 +51,9 @@ export function sweepsSinceChange(cusums: readonly Cusum[], window: readonly Sto
 }
 
 /** The last sweeps fit so badly that an alarm may follow. `slightly` counts a slight rise too, but not the creep of drifting gains. */
-export const isRising = ([large, slight]: readonly Cusum[], slightly = false): boolean =>
-  large.sum >= ALARM_LEVEL / LEAST_RUNS[0] || (slightly && (slight.pace ?? 0) > 1 / 3);
+export function isRising([large, slight]: readonly Cusum[], slightly = false): boolean {
+  const share = slight.sum / ALARM_LEVEL;
+  // At this rate it would reach the alarm within twice the time that an explanation may take.
+  const isClimbing = share * LEAST_RUNS[1] > LEAST_RUNS[0] - 1 && slight.run < 2 * LONGEST_DOUBT * share;
+  return large.sum >= ALARM_LEVEL / LEAST_RUNS[0] || (slightly && (isClimbing || (slight.pace ?? 0) > 1 / 3));
+}

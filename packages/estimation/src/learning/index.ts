@@ -8,3 +8,5 @@ export { arrayReportOf } from './array-report.ts';
 export { doubtsAboutModel, fitsSweep } from './doubts.ts';
 export { freshMemory } from './level-memory.ts';
 export { windowSweepsOf } from './stored-sweeps.ts';
+export { LONGEST_MOVE } from './constants.ts';
+export { lastingSweepsOf } from './noise-model.ts';

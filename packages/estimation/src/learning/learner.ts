@@ -1,5 +1,6 @@
 // Learns a site from its sweeps as they come. It looks only backwards, and its state is plain JSON.
 import type { Sweep } from '@fringewatch/field';
+import { mean } from '../mean.ts';
 import { geometryOf } from '../model/geometry.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import {
@@ -30,7 +31,7 @@ import {
   WHITE_CORRELATION,
 } from './constants.ts';
 import { accumulate, alarmRunOf, freshCusums, isRising, sweepsSinceChange, wildRunOf } from './cusum.ts';
-import { arrivalsOf, mean, withoutGhosts } from './arrivals.ts';
+import { arrivalsOf, withoutGhosts } from './arrivals.ts';
 import {
   freshLearner,
   type LearnerState,
@@ -71,9 +72,13 @@ export class Learner {
   }
 
   /** Too few sweeps have shown how the coupled ports take this scene, so the model may be far off at some. */
-  awaitsCoupling({ model, window, since }: LearnerState): boolean {
-    const isShort = window.length < this.capacity && window.length - since.sweeps < SHORT_WINDOW;
-    return model?.array.coupling !== undefined && isShort;
+  awaitsCoupling(state: LearnerState): boolean {
+    return state.model?.array.coupling !== undefined && !this.hasFittedWhole(state);
+  }
+
+  /** Since the window last started afresh, it has been fitted with the array free. */
+  private hasFittedWhole({ window, since }: LearnerState): boolean {
+    return window.length >= this.capacity || window.length - since.sweeps >= SHORT_WINDOW;
   }
 
   /** Takes in one frame's calibrated sweeps, and changes the state in place. */
@@ -256,13 +261,13 @@ export class Learner {
     const { model: earlier, incremental, terms, cusums } = state;
     const lag = state.since.planned ?? 0;
     const window = state.window.slice(0, state.window.length - lag);
-    // On a few ports a wrong path leaves little, and the right one may take many sweeps to find.
-    const rough =
-      this.readings < SCANT_READINGS
-        ? { correlation: WHITE_CORRELATION / 2, sweeps: this.capacity }
-        : { correlation: WHITE_CORRELATION, sweeps: CONFIRMED_FROM.correlated };
+    const { correlation, contested, paths } = earlier!;
+    // On a few ports a wrong path leaves little, and the right one may take many sweeps to find. But it holds no level.
     const isRough =
-      !incremental && (earlier!.correlation > rough.correlation || earlier!.contested) && window.length <= rough.sweeps;
+      !incremental &&
+      (this.readings < SCANT_READINGS
+        ? contested || correlation > WHITE_CORRELATION / 2 || paths.slice(1).some(({ held }) => !held)
+        : (contested || correlation > WHITE_CORRELATION) && window.length <= CONFIRMED_FROM.correlated);
     return {
       ...this.jobOf({ ...state, window }),
       keepsTerms: terms.left + lag > 0 && (incremental || (start === earlier && alarmRunOf(cusums) === undefined)),
@@ -332,6 +337,20 @@ export class Learner {
       !state.incremental &&
       (!earlier.isSteady || 'port-gain' in earlier.array) &&
       earlier.sweeps < Math.min(LONGEST_GROWTH, this.capacity / 2);
+    // So do they of a newcomer, until a fit with the array free has seen it.
+    const added = model.paths.slice(earlier.paths.length);
+    const isOfFaults =
+      state.lastArrival !== undefined &&
+      !earlier.isSteady &&
+      'port-gain' in earlier.array &&
+      !this.hasFittedWhole(state) &&
+      change.unchangedMisfit < WILD_MISFIT / 2 &&
+      (cause !== 'paths' || (added.length > 0 && added.every(({ power }) => power < state.lastArrival!.power / 4)));
+    if (isOfFaults) {
+      state.alarm.isNoise = true;
+      const isLongEnough = state.window.length >= Math.min(SHORT_WINDOW, this.capacity);
+      return isLongEnough ? yield* this.correct(state, earlier, observing) : undefined;
+    }
     if (isYoung && cause === 'none' && !isHopeless) return yield* this.correct(state, earlier, observing);
     if (
       !isOverdue &&

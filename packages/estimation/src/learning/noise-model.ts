@@ -76,6 +76,9 @@ export function fitNoise(
 /** How many sweeps tell as much as one independent one, when their residuals have this correlation. */
 export const sweepsPerSample = (correlation: number): number => (1 + correlation ** 2) / (1 - correlation ** 2);
 
+/** The same for the mean of the residuals themselves: how long one lasts. */
+export const lastingSweepsOf = (correlation: number): number => (1 + correlation) / (1 - correlation);
+
 /** The correlation of each port's residual with its next. Detector noise has none; scatter and misfit have. */
 export function residualCorrelation(
   { geometry: { rows }, samples, fitted, rootWeight }: Weighted,

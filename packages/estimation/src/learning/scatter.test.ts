@@ -4,8 +4,7 @@ import { geometryOf } from '../model/geometry.ts';
 import { aboveScatter, outlastsScatter } from './scatter.ts';
 import type { SiteModel } from './site-model.ts';
 
-const noise = { reading: 0.004, diffuse: 0.002, receiver: 0.002 };
-const modelOf = (scatter: number, correlation: number) => ({ scatter, correlation, noise }) as SiteModel;
+const modelOf = (scatter: number, correlation: number) => ({ scatter, correlation }) as SiteModel;
 const geometryWith = (ports: number) => geometryOf(siteOf(['sparse', ports]), false);
 
 it('asks a path near the scatter to last longer than one far above it', () => {
@@ -15,11 +14,4 @@ it('asks a path near the scatter to last longer than one far above it', () => {
       outlastsScatter(geometry, model, times * aboveScatter(geometry, model.scatter), sweeps),
     );
   expect([30, 10, 4, 1.5, 0.9].map(sweepsNeeded)).toEqual([3, 10, 30, 1000, undefined]);
-});
-
-it('takes a path weaker than the noise on two dozen ports, but not on one dozen', () => {
-  expect([24, 12].map((ports) => outlastsScatter(geometryWith(ports), modelOf(0, 0), 0.004, 500))).toEqual([
-    true,
-    false,
-  ]);
 });

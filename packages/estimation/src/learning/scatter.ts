@@ -1,7 +1,7 @@
 // Diffuse scatter is uneven, and its bright patches fade. What a path must show to be more than one of them.
 import type { Geometry } from '../model/geometry.ts';
-import { ABOVE_SCATTER, SCANT_READINGS, LEAST_POWER, PATCH_COST } from './constants.ts';
-import { varianceOf } from './noise-model.ts';
+import { ABOVE_SCATTER, LEAST_POWER, PATCH_COST } from './constants.ts';
+import { lastingSweepsOf } from './noise-model.ts';
 import type { SiteModel } from './site-model.ts';
 
 /** The least power of a path that stands out from this much scatter. */
@@ -10,9 +10,7 @@ export const aboveScatter = ({ ports, frequencies, independentShare }: Geometry,
 
 /** Whether no patch would keep this mean power for so many sweeps: a likelihood ratio test on a Gamma variable. */
 export function outlastsScatter(geometry: Geometry, model: SiteModel, power: number, sweeps: number): boolean {
-  // On a few ports, faults too small to be learnt act as scatter does, and make ghosts as strong as the noise.
-  const ofFaults = geometry.rows < SCANT_READINGS ? varianceOf(model.noise) : 0;
-  const ratio = power / Math.max(ofFaults, aboveScatter(geometry, model.scatter));
-  const samples = (sweeps * (1 - model.correlation)) / (1 + model.correlation);
+  const ratio = power / aboveScatter(geometry, model.scatter);
+  const samples = sweeps / lastingSweepsOf(model.correlation);
   return ratio > 1 && 2 * samples * (ratio - 1 - Math.log(ratio)) > PATCH_COST;
 }

@@ -57,7 +57,14 @@ export function withoutPath(model: SiteModel, id: number, hasDepth: boolean): Si
     const sigmas = path.sigmas.map((sigma, axis) => (path === first ? 0 : Math.hypot(sigma, first.sigmas[axis])));
     // A level is held to the first path's, and says nothing of another's.
     const held = order[0] === 0 ? path.held : undefined;
-    return { ...path, offset: difference(path.offset, first.offset), sigmas, held, power: path.power / total };
+    return {
+      ...path,
+      offset: difference(path.offset, first.offset),
+      sigmas,
+      held,
+      phasor: undefined,
+      power: path.power / total,
+    };
   });
   const orientation = shiftedOrientation(model.orientation, first.offset, hasDepth);
   return { ...model, paths, covariance, ...(orientation && { orientation }) };
@@ -73,6 +80,7 @@ export function withStep(model: SiteModel, id: number, ratio: number): SiteModel
     ...path,
     power: (path.power * factors[index] * before) / total,
     held: path.id === id || model.paths[0].id === id ? undefined : path.held,
+    phasor: undefined,
   }));
   return { ...model, paths };
 }

@@ -19,6 +19,8 @@ export interface LearntPath {
   power: number;
   /** Where it keeps its level while its phase turns. */
   held?: HeldLevel;
+  /** Of a faint path behind unknown gains on a fixed link. Refits keep it, and give any slow change to the gains. */
+  phasor?: [number, number];
   /** It fits about as well on the other side of the first path. */
   sideKnown?: false;
 }

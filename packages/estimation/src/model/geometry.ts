@@ -2,6 +2,7 @@ import { type Cosines, SPEED_OF_LIGHT_M_PER_S } from '@fringewatch/field';
 import type { PreparedSetup } from '../prepared.ts';
 import { polynomialsOf } from './polynomials.ts';
 import { type TwoLines, twoLinesOf } from './two-lines.ts';
+import { mean } from '../mean.ts';
 
 /**
  * The array as the fit sees it. A sweep has a row for each port at each frequency. Places are in wavelengths of the
@@ -50,8 +51,6 @@ export function geometryOf(setup: PreparedSetup, coherent: boolean): Geometry {
   cache.set(setup.aperture, known.set(key, geometry));
   return geometry;
 }
-
-const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function measure({ aperture, model, lines, band, wavelengthM }: PreparedSetup, coherent: boolean): Geometry {
   const ports = aperture.x.length;

@@ -62,7 +62,7 @@ export function findChanges(
   for (let left = present, level; (level = findLevelChange(left, context));) {
     const { change, onset } = level;
     if (change) found.changes.push(change);
-    if (change?.type === 'level' && !change.isSwinging && !state.learner.model!.isFading)
+    if (change?.type === 'level' && !change.isSwinging && !state.learner.model!.isFading && !state.levelsMaySwap)
       found.step = {
         track: change.track as Modelled,
         ratio: 10 ** (change.changeDb / 10),
@@ -117,7 +117,10 @@ function confirm(
       level.age,
       0,
     );
-    if (!track.isOld) changes.push({ type: 'appeared', track });
+    if (!track.isOld) {
+      changes.push({ type: 'appeared', track });
+      track.isAnnounced = true;
+    }
     delete track.isOld;
   } else if (!track.isOld && level.ratios.length >= KEPT_RATIOS && median(level.ratios) < QUIET_RATIO) {
     if (track.isBack) track.status = 'gone';

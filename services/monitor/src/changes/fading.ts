@@ -11,6 +11,8 @@ const LEAST_CORRELATION = 0.3;
 
 const meanOf = (values: readonly number[]): number => sum(values) / values.length;
 
+const added = (a: number[], b: number[]): number[] => a.map((value, at) => value + b[at]);
+
 function autocovariance(centred: readonly number[], lag: number): number {
   let total = 0;
   for (let at = lag; at < centred.length; at++) total += centred[at] * centred[at - lag];
@@ -35,8 +37,14 @@ function sweepsPerSampleOf(values: readonly number[]): number {
   return variance > 0 ? Math.max(1, total / variance) : 1;
 }
 
-/** Over the `count` sweeps before the last `skip`. The transmitter's fading cancels. */
-export function spreadOf(level: Level, others: readonly Level[], count: number, skip: number): Level['spread'] {
+/** Over the `count` sweeps before the last `skip`. The transmitter's fading cancels. Two paths are `ranked` once they may have swapped. */
+export function spreadOf(
+  level: Level,
+  others: readonly Level[],
+  count: number,
+  skip: number,
+  isRanked: boolean,
+): Level['spread'] {
   const sweeps = Math.min(count, ...others.map(({ powersMw }) => powersMw.length - skip));
   if (sweeps < LEAST_SWEEPS || others.length === 0) return undefined;
   const spanOf = ({ powersMw }: Level): number[] =>
@@ -46,7 +54,7 @@ export function spreadOf(level: Level, others: readonly Level[], count: number, 
     return values.map((value) => Math.min(value / mean, sweeps));
   };
   const own = relative(spanOf(level));
-  const theirs = relative(others.map(spanOf).reduce((a, b) => a.map((value, at) => value + b[at])));
+  const theirs = relative(others.map(spanOf).reduce(added));
   const [ownVariance, theirVariance] = [own, theirs].map((values) => autocovariance(centre(values), 0));
   const apart = autocovariance(
     own.map((value, at) => Math.max(-sweeps, value - theirs[at])),
@@ -56,12 +64,15 @@ export function spreadOf(level: Level, others: readonly Level[], count: number, 
   // And a few sweeps may not have shown a deep fade yet.
   const ofNoise = (2 * level.noiseMw) / Math.max(meanOf(spanOf(level)), level.noiseMw);
   const mayBeDeep = sweeps < YOUNG_SWEEPS || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
-  const isDeep = mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 3;
+  const isDeep = isRanked || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 3);
   const variance = isDeep ? Math.max(apart, 2 * FADING_VARIANCE) : apart;
   // Amplitudes have lighter tails than powers, and the same time scale.
-  const sweepsPerSample = sweepsPerSampleOf(
+  const seen = sweepsPerSampleOf(
     own.map((value, at) => Math.sqrt(Math.max(0, value)) - Math.sqrt(Math.max(0, theirs[at]))),
   );
+  // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum doesn't turn.
+  const ofSum = isRanked ? sweepsPerSampleOf([level, ...others].map(spanOf).reduce(added)) : 0;
+  const sweepsPerSample = Math.max(seen, Math.min(ofSum, 2 * seen));
   const ownShare = Math.min(0.95, Math.max(0.05, ownVariance / (ownVariance + theirVariance) || 0));
   return { variance: Math.min(variance, sweeps), ownShare, sweepsPerSample, samples: sweeps / sweepsPerSample };
 }

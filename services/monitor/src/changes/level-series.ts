@@ -132,7 +132,13 @@ export function refreshLevels(state: MonitorState, tracks: readonly Modelled[], 
     const rest = levels.filter((other) => other !== level);
     const elders = rest.filter((other) => other.age >= Math.min(known, lag + MOST_LAG / 2));
     const others = elders.length > 0 ? elders : rest;
-    const spread = spreadOf(level, others, Math.min(known, ...others.map(({ age }) => age)) - lag, lag);
+    const spread = spreadOf(
+      level,
+      others,
+      Math.min(known, ...others.map(({ age }) => age)) - lag,
+      lag,
+      state.levelsMaySwap === true,
+    );
     // A shorter series replaces a longer one only if it shows more.
     if (spread && spread.variance > 2 * (level.spread?.variance ?? 0) && spread.samples > 2) level.spread = spread;
     if (

@@ -125,6 +125,9 @@ export function findLevelChange(tracks: readonly Modelled[], context: Context): 
 
 function hasGone({ track: { level }, ratio, sweeps, isFaint }: Finding): boolean {
   const most = ratio + (GONE_SIGMAS * level.noiseMw) / level.baselineMw / Math.sqrt(sweeps);
+  // A fading path that has only fallen goes as low in its next fade, but seldom down to the noise.
+  const mayBeFade = level.spread!.variance > FADING_VARIANCE && sweeps < KEPT_RATIOS;
+  if (mayBeFade && !isQuiet(level, sweeps)) return false;
   return (
     most < (isFaint ? FAINT_GONE_SHARE : GONE_SHARE) ||
     (most < CLEAR_RATIO * GONE_SHARE && isQuiet(level, sweeps)) ||
@@ -156,7 +159,7 @@ function hasSunk(level: Level, other: Level): boolean {
 
 /** It is too near the noise to say yet. */
 const mayHaveGone = ({ track: { level }, ratio, sweeps }: Finding): boolean =>
-  ratio < 1 && sweeps < KEPT_RATIOS && median(level.ratios.slice(-sweeps)) < CLEAR_RATIO;
+  ratio < 1 && sweeps < KEPT_RATIOS && (ratio < GONE_SHARE || median(level.ratios.slice(-sweeps)) < CLEAR_RATIO);
 
 /** χ² with one degree of freedom. A window tells something new about every half of its length. */
 function thresholdOf(sweeps: number): number {

@@ -1,7 +1,7 @@
 // Power fixes a scene only up to a shift and a mirror. This finds those that lay it on the tracks.
-import type { PreparedSetup } from '@fringewatch/estimation';
+import { LONGEST_MOVE, type PreparedSetup } from '@fringewatch/estimation';
 import { shortestAlias } from '@fringewatch/field';
-import { LONGEST_MOVE, PLAIN_DB, SAME_TRACK_BEAMWIDTHS } from '../constants.ts';
+import { PLAIN_DB, SAME_TRACK_BEAMWIDTHS } from '../constants.ts';
 import type { Track } from '../state.ts';
 import { lengthOf, minus, times, type Vector } from '../vectors.ts';
 

@@ -17,6 +17,8 @@ import { anchorTrackOf, assignTracks, isModelled, type Modelled } from './tracks
 const SAME_PLACE_SIGMAS = 3;
 /** The right place for a path explains at least as much as a wrong one, but for what fading takes. */
 const SUCCESSOR_DB = 3;
+/** Less than a swap changes two paths' difference by, unless they are so alike that it doesn't show. */
+const KEPT_LEVEL_DB = 2.5;
 
 /** Returns the paths that it shows to have gone. */
 export function takeRevision(
@@ -41,12 +43,17 @@ export function takeRevision(
   );
   const known = waves.flatMap(({ track }) => track ?? []);
   const traded = waves.map((wave) => ({ ...wave, track: wave.track && known.find((track) => track !== wave.track) }));
+  // Unless their levels show that it hasn't.
+  const gainsDb = waves.flatMap(({ track, levelDb }) => (track ? levelDb - track.relativeDb : []));
+  const isKept =
+    !model.isFading && known.length === before.length && Math.max(...gainsDb) - Math.min(...gainsDb) < KEPT_LEVEL_DB;
+  const mayBeMirrored = !model.orientation && !isKept;
   const labellings: Wave[][] =
-    known.length === 2 && waves.length > 2 && !model.orientation
+    known.length === 2 && waves.length > 2 && mayBeMirrored
       ? [waves, traded]
       : [known.length === 1 && isChange ? byLevel(waves, known[0], revision) : waves];
   // So may the fit of a change, since its search starts each sweep with any strong path in the lead.
-  if (isChange && known.length > 1 && !model.orientation)
+  if (isChange && known.length > 1 && mayBeMirrored)
     labellings.push(waves.map(({ offset, levelDb }) => ({ offset, levelDb })));
   const [alignment] = labellings
     .map((each) => align(each, state.tracks, state.sign, context.prepared, isChange || isFirst))
@@ -60,7 +67,9 @@ export function takeRevision(
     (track) => !tracks.includes(track) && (isModelled(track) || track.status === 'present'),
   );
   const told = gone.filter(
-    (track) => track.status === 'present' && (isUpgrade ? track.relativeDb > -PLAIN_DB : isChange && wasClear(track)),
+    (track) =>
+      track.status === 'present' &&
+      (track.isAnnounced || (isUpgrade ? track.relativeDb > -PLAIN_DB : isChange && wasClear(track))),
   );
   for (const track of gone) {
     track.status = told.includes(track) ? 'gone' : 'candidate';

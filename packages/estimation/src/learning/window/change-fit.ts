@@ -18,13 +18,17 @@ import {
   SCATTER_MARGIN,
   SHARP_RADIANS,
   SLIGHT_RATIO,
+  WILD_MISFIT,
 } from '../constants.ts';
 import { surprise } from '../level-memory.ts';
-import { sweepsPerSample } from '../noise-model.ts';
+import { lastingSweepsOf, sweepsPerSample } from '../noise-model.ts';
 import type { LearntPath, SiteModel } from '../site-model.ts';
+import { additionsTo } from './additions.ts';
 import {
   type Hypothesis,
   isSameScene,
+  lowest,
+  offsetsOf,
   type PathStart,
   powerOf,
   referredToStrongest,
@@ -32,8 +36,8 @@ import {
 } from './hypothesis.ts';
 import { modelOf } from './model-of.ts';
 import { arrayPriorOf, type Refit, withWindow } from './refit.ts';
-import type { Freed } from './window-fit.ts';
-import { lowest, NONE, offsetsOf, WindowSearch } from './window-search.ts';
+import { type Freed, NONE } from './window-fit.ts';
+import { WindowSearch } from './window-search.ts';
 
 export interface ChangeFit {
   model: SiteModel;
@@ -64,7 +68,9 @@ export function fitChange(setup: PreparedSetup, job: Refit & { model: SiteModel 
   // But where other levels alone explain as much, they are the change.
   const ofHeld = fitWith(true);
   const isBetter =
-    ofHeld.misfit < EXPLAINED_RATIO * ofFree.misfit && SLIGHT_RATIO * ofHeld.misfit < ofFree.unchangedMisfit;
+    ofHeld.cause === 'paths' &&
+    ofHeld.misfit < EXPLAINED_RATIO * ofFree.misfit &&
+    SLIGHT_RATIO * ofHeld.misfit < ofFree.unchangedMisfit;
   return isBetter ? ofHeld : ofFree;
 }
 
@@ -73,7 +79,7 @@ function oldPathOf(path: LearntPath, keepsLevel: boolean): PathStart {
   const { held } = path;
   const level =
     keepsLevel && held ? { ...held, sigma: Math.hypot(held.sigma, LEVEL_DOUBT.ofPast * held.ratio) } : undefined;
-  return { ...path, known: path, knownLevel: level };
+  return { ...path, known: path, held: level, phasor: undefined, knownLevel: level };
 }
 
 function explanationOf(
@@ -122,9 +128,10 @@ function explanationOf(
   const best = isAsBefore ? ofReturn : isPattern ? ofPattern : isUnresolved ? base : ofPaths;
   const isPathChange = best === ofPaths && best !== base;
 
-  const rivals = isPattern
-    ? [base]
-    : [base, ...tried].filter((other) => !isSameScene(fit.space, offsetsOf(best), offsetsOf(other)));
+  // A few sweeps of a slight change on a fixed link are fitted nearly as well by a side lobe, but then better by the gains.
+  const isSlight = isPathChange && model.isSteady && base.variance < WILD_MISFIT;
+  const others = [base, ...tried].filter((other) => !isSameScene(fit.space, offsetsOf(best), offsetsOf(other)));
+  const rivals = isPattern ? [base] : isSlight ? [...others, ofPattern] : others;
   const gap = Math.min(...rivals.map(({ score }) => score - best.score));
   const isExplained = explains(best, base, model);
   // On a fixed link what is left stays as it is, so the gains take it up.
@@ -216,7 +223,7 @@ function withGains({ fit }: WindowSearch, hypothesis: Hypothesis): Hypothesis {
 /** Scatter lasts for several sweeps, and lets each new unknown take up that many times its share of it. */
 const discounted = (hypothesis: Hypothesis, unknowns: number, { correlation }: SiteModel): Hypothesis => ({
   ...hypothesis,
-  score: hypothesis.score + (SCATTER_MARGIN * unknowns * (2 * correlation)) / (1 - correlation),
+  score: hypothesis.score + SCATTER_MARGIN * unknowns * (lastingSweepsOf(correlation) - 1),
 });
 
 /** Adds and moves paths, one at a time, while that pays and something is left to explain. */
@@ -246,9 +253,9 @@ function changePaths(
       ...(paths.length > 2 ? [search.settle(released(() => true))] : []),
     ];
     const additions = favouringOldLevels(
-      search
-        .additions(best, round === 0 ? hints : [])
-        .map((each, rank) => withReplaced(search, rank < PEAKS_TRIED - 1 ? search.settle(each) : each, model)),
+      additionsTo(fit, best, round === 0 ? hints : []).map((each, rank) =>
+        withReplaced(search, rank < PEAKS_TRIED - 1 ? search.settle(each) : each, model),
+      ),
       model,
     );
     const strongestNew = Math.max(0, ...paths.filter(({ id }) => id === undefined).map(powerOf));
@@ -256,8 +263,7 @@ function changePaths(
       each.paths.every(
         (path) =>
           path.id !== undefined ||
-          powerOf(path) >
-            Math.max(BRIEF_SCATTER * search.aboveScatter(model.scatter), (FAULT_SHARE / 2) * strongestNew),
+          powerOf(path) > Math.max(BRIEF_SCATTER * fit.aboveScatter(model.scatter), (FAULT_SHARE / 2) * strongestNew),
       );
     const isResolved = (each: Hypothesis): boolean =>
       each.paths.every(({ id }, index) => id !== undefined || search.isResolved(each, index));

@@ -25,6 +25,8 @@ export interface WindowPath {
   held?: HeldLevel;
   /** What earlier sweeps said of that level, where these are too few to say it. */
   knownLevel?: HeldLevel;
+  /** What `steady` is held to. */
+  phasor?: [number, number];
   /** What earlier sweeps said of its offset. */
   known?: { offset: number[]; sigmas: number[] };
 }
@@ -47,6 +49,10 @@ export interface Hypothesis {
   /** −2 ln of the Laplace evidence. Comparable under one set of weights, and with the same terms held. */
   score: number;
 }
+
+export const lowest = (hypotheses: readonly Hypothesis[]): Hypothesis =>
+  hypotheses.reduce((a, b) => (b.score < a.score ? b : a));
+export const offsetsOf = ({ paths }: Hypothesis): Offset[] => paths.map(({ offset }) => offset);
 
 export const powerOf = ({ steady, fadingVariance }: WindowPath): number =>
   steady[0] ** 2 + steady[1] ** 2 + 2 * fadingVariance;
@@ -112,6 +118,7 @@ export function flipped(path: WindowPath): WindowPath {
     amplitudes,
     steady: [path.steady[0], -path.steady[1]],
     known: undefined,
+    phasor: undefined,
   };
 }
 

@@ -1,10 +1,10 @@
 // A window's best hypothesis as a site model.
 import { residualDbOf } from '../../diagnostics/doubts.ts';
-import { ADDITION_COST, FEW_READINGS, MAY_LEAD, RIVAL_GAP, SHORT_WINDOW } from '../constants.ts';
+import { ADDITION_COST, DRIFTING_POWER, FEW_READINGS, MAY_LEAD, RIVAL_GAP, SHORT_WINDOW } from '../constants.ts';
 import { scaledNoise } from '../noise-model.ts';
 import type { LearntPath, SiteModel } from '../site-model.ts';
 import { windowSweepsOf } from '../stored-sweeps.ts';
-import { fadesDeeply, type Hypothesis, isFixed, powerOf } from './hypothesis.ts';
+import { fadesDeeply, type Hypothesis, isFixed, isSteady, powerOf } from './hypothesis.ts';
 import type { Freed } from './window-fit.ts';
 import type { WindowSearch } from './window-search.ts';
 
@@ -38,6 +38,7 @@ export function modelOf(
   for (const name of Object.keys(absolute.arraySigmas)) if (!(name in best.array)) delete absolute.arraySigmas[name];
   fit.prior = prior;
 
+  const isBehindGains = isFixed(best.paths) && 'port-gain' in best.array;
   const paths = best.paths.map((path, index): LearntPath => ({
     id: path.id ?? nextId++,
     offset: [...fit.space.unaliased(path.offset).offset],
@@ -47,22 +48,20 @@ export function modelOf(
     taper: path.taper,
     power: powerOf(path),
     ...(path.held && { held: path.held }),
+    ...(isBehindGains && isSteady(path) && powerOf(path) < DRIFTING_POWER && { phasor: path.steady }),
     ...(!path.known && sideGaps[index - 1] < RIVAL_GAP && { sideKnown: false as const }),
   }));
   const strong = paths.filter(({ power }) => power > MAY_LEAD);
   const variance = fit.varianceOf(best);
   const amplitudeNoise = (4 * variance) / (geometry.ports * geometry.frequencies * (1 - best.fittedShare));
   // Where no phase turns, a path must stand out from the ports' gains, in what is only one sweep's worth of readings.
-  const gains = isFixed(best.paths) ? (best.array['port-gain'] ?? []) : [];
+  const gains = isBehindGains ? best.array['port-gain'] : [];
   const behindGains =
     (2 * PATH_COSTS * ADDITION_COST * gains.reduce((sum, gain) => sum + gain * gain, 0)) /
     (geometry.ports ** 2 * geometry.frequencies);
   const perSweep = (PATH_COSTS * ADDITION_COST) / fit.sweeps;
   // A short window fits some of the scatter away, so what a longer one showed fades only as this one fills.
-  const scatter = Math.max(
-    search.scatterOf(best),
-    (earlier?.scatter ?? 0) * (1 - fit.sweeps / windowSweepsOf(fit.setup)),
-  );
+  const scatter = Math.max(fit.scatterOf(best), (earlier?.scatter ?? 0) * (1 - fit.sweeps / windowSweepsOf(fit.setup)));
   const isLearnt = ([name]: [string, number[]]): boolean =>
     fit.parameters.arrayTerms.some((term) => term.name === name && freed(term));
   return {
@@ -82,7 +81,7 @@ export function modelOf(
     correlation: fit.correlationOf(best),
     scatter,
     detectionLimit: Math.max(
-      search.aboveScatter(scatter),
+      fit.aboveScatter(scatter),
       behindGains,
       amplitudeNoise * (perSweep + 2 * Math.sqrt(perSweep)),
     ),

@@ -7,15 +7,16 @@ import {
   ADDITION_COST,
   ARRAY_DRIFT,
   CONFIRMED_FROM,
-  SCANT_READINGS,
   SHORT_WINDOW,
+  SLIGHT_RATIO,
   DOUBTFUL_ADDITIONS,
 } from '../constants.ts';
-import type { SiteModel } from '../site-model.ts';
-import type { Hypothesis } from './hypothesis.ts';
+import { varianceOf } from '../noise-model.ts';
+import type { LearntPath, SiteModel } from '../site-model.ts';
+import { type Hypothesis, lowest } from './hypothesis.ts';
 import { modelOf } from './model-of.ts';
-import { type ArrayPrior, WindowFit } from './window-fit.ts';
-import { ALL, COARSE, laplaceErrorOf, lowest, NONE, WindowSearch } from './window-search.ts';
+import { ALL, type ArrayPrior, COARSE, NONE, WindowFit } from './window-fit.ts';
+import { laplaceErrorOf, WindowSearch } from './window-search.ts';
 
 export interface Refit {
   /** Calibrated, oldest first, each with a reading. */
@@ -42,6 +43,8 @@ export const arrayPriorOf = ({ array, arraySigmas, isSteady, sweeps }: SiteModel
 /** Positions also take up what the coupling gets wrong, so the coupling goes only half of the way to them. */
 const nextDisplacements = ({ array, displacements }: SiteModel): number[] | undefined =>
   array['port-position']?.map((error, at) => (error + (displacements?.[at] ?? 0)) / 2);
+
+const withFreeLevel = (path: LearntPath): LearntPath => ({ ...path, held: undefined, phasor: undefined });
 
 /** Runs `use` on the window's problem, and frees it. */
 export function withWindow<Result>(
@@ -94,7 +97,15 @@ function searched(setup: PreparedSetup, job: Refit): SiteModel {
     const found: Hypothesis[] = [];
     if (model && incremental) fit.prior = arrayPriorOf(model);
 
-    if (model) found.push(search.run(search.start(model.paths, model)));
+    if (model) {
+      found.push(search.run(search.start(model.paths, model)));
+      // A level that has changed within the window leaves a misfit or a ghost while it is held.
+      const isAsBefore =
+        found[0].paths.every(({ id }) => id !== undefined) &&
+        fit.varianceOf(found[0]) < SLIGHT_RATIO * varianceOf(model.noise, fit.medianLevel);
+      if (!isAsBefore && model.paths.some(({ held }) => held))
+        found.push(search.run(search.start(model.paths.map(withFreeLevel), model)));
+    }
     const array = fit.prior?.array ?? {};
     const uncoupled = Object.fromEntries(Object.entries(array).filter(([name]) => name !== 'coupling'));
     for (const offsets of seeds ? [[[]], ...seeds] : []) {
@@ -103,7 +114,7 @@ function searched(setup: PreparedSetup, job: Refit): SiteModel {
         .map((offset) => ({ offset: fit.space.zero().map((_, axis) => offset[axis] ?? 0), taper: [] }));
       found.push(search.run(search.start(paths, { array: uncoupled })));
       // On a few ports, unknown gains may put a false peak first.
-      if (offsets.length === 1 && !uncoupled['port-gain'] && fit.space.geometry.rows < SCANT_READINGS)
+      if (offsets.length === 1 && !uncoupled['port-gain'] && fit.isScant)
         found.push(search.run(search.start(paths, { array: { ...uncoupled, 'port-gain': [] } })));
     }
     const best = found.length > 1 ? bestOf(fit, found, model !== undefined) : found[0];
@@ -117,7 +128,7 @@ function sharpened(fit: WindowFit, model: SiteModel, nextId: number): SiteModel 
   fit.prior = arrayPriorOf(model);
   const best = search.settle(
     search.start(
-      model.paths.map((path) => ({ ...path, known: path.sideKnown === false ? undefined : path })),
+      model.paths.map((path) => ({ ...withFreeLevel(path), known: path.sideKnown === false ? undefined : path })),
       model,
     ),
   );

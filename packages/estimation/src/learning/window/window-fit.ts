@@ -9,6 +9,7 @@ import { scannerOf, slicesOf } from '../../search/scan.ts';
 import {
   BACKGROUND_PEAK,
   PEAK_SIGMAS,
+  SCANT_READINGS,
   SHORT_WINDOW,
   DIRECTION_SIGMA,
   FAR_START_CUTOFF,
@@ -26,6 +27,7 @@ import {
   weigh,
   withLastingPart,
 } from '../noise-model.ts';
+import { aboveScatter } from '../scatter.ts';
 import type { ArrayTerms, NoiseModel } from '../site-model.ts';
 import { SiteParameters, siteProblem, siteSamples } from '../site-problem.ts';
 import { isSameRing } from './held-levels.ts';
@@ -34,6 +36,10 @@ import { WindowEvidence } from './window-evidence.ts';
 
 /** Which of the array's terms a fit moves. */
 export type Freed = (term: Term) => boolean;
+export const NONE: Freed = () => false;
+export const ALL: Freed = () => true;
+/** Slopes and positions only polish a fit, and cost the most, so they stay put while paths are tried. */
+export const COARSE: Freed = ({ scope, name }) => scope !== 'port' || name === 'port-gain';
 
 /** The array as it was last learnt, and how far it may have drifted, as a share of each term's prior sigma. */
 export interface ArrayPrior {
@@ -55,8 +61,8 @@ export interface WindowOptions {
 
 const SWEEP_STOP = { steps: 8, tolerance: 0.01 };
 const STEPS = 6;
-/** A prior sigma that keeps a ring about zero. */
-const NO_STEADY_PART = 1e-4;
+/** A prior sigma that keeps a steady part where it is, and a ring's at zero. */
+const HELD_PHASOR_SIGMA = 1e-4;
 const MOST_LOOSENING = 200;
 /** Times the median. */
 const SUSPECT_LOSS = 1.8;
@@ -68,6 +74,8 @@ export class WindowFit {
   readonly parameters: SiteParameters;
   readonly space: OffsetSpace;
   readonly sweeps: number;
+  /** Of the sweeps, in nepers above the pivot. */
+  readonly medianLevel: number;
   noise: NoiseModel;
   prior?: ArrayPrior;
   /** No start lets a weaker path lead, as where levels are known to be steady. */
@@ -90,8 +98,13 @@ export class WindowFit {
     this.space = this.parameters.space;
     this.slices = slicesOf(this.space);
     this.sweeps = sweeps.length;
+    this.medianLevel = samples.levels.toSorted((a, b) => a - b)[sweeps.length >> 1];
     this.noise = options.noise ?? UNKNOWN_NOISE;
     weigh(this.optimiser, this.noise, samples.measured);
+  }
+
+  get isScant(): boolean {
+    return this.space.geometry.rows < SCANT_READINGS;
   }
 
   close(): void {
@@ -100,8 +113,7 @@ export class WindowFit {
 
   /** Of a reading at the RMS amplitude. */
   varianceOf({ variance }: Hypothesis): number {
-    const { levels } = this.optimiser.samples;
-    return variance * varianceOf(this.noise, levels.toSorted((a, b) => a - b)[levels.length >> 1]);
+    return variance * varianceOf(this.noise, this.medianLevel);
   }
 
   correlationOf(hypothesis: Hypothesis): number {
@@ -109,11 +121,21 @@ export class WindowFit {
     return residualCorrelation(this.optimiser, hypothesis.variance);
   }
 
+  /** The power of the diffuse field, or of whatever else the hypothesis leaves that lasts from sweep to sweep. */
+  scatterOf(hypothesis: Hypothesis): number {
+    return 2 * this.correlationOf(hypothesis) * this.varianceOf(hypothesis);
+  }
+
+  /** The least power of a path that stands out from that. */
+  aboveScatter(scatter: number): number {
+    return aboveScatter(this.space.geometry, scatter);
+  }
+
   sweepsPerSample(hypothesis: Hypothesis): number {
     return Math.min(this.sweeps, sweepsPerSample(this.correlationOf(hypothesis)));
   }
 
-  evaluate(hypothesis: Hypothesis, freed: Freed = () => false): void {
+  evaluate(hypothesis: Hypothesis, freed = NONE): void {
     this.load(hypothesis, freed);
     this.optimiser.evaluate(hypothesis.paths.length);
   }
@@ -161,10 +183,11 @@ export class WindowFit {
     const loose = hypothesis.paths.map((path, at): WindowPath => ({
       ...path,
       steady: [0, 0],
+      phasor: undefined,
       fadingVariance: all ? 1 : powers[at],
       held: path.held && { ...path.held, sigma: Math.max(path.held.sigma, LEVEL_DOUBT.ofStarts * path.held.ratio) },
     }));
-    this.load({ ...hypothesis, paths: loose }, () => false);
+    this.load({ ...hypothesis, paths: loose }, NONE);
     optimiser.expectNoise(
       hypothesis.variance,
       Math.max(WINDOW_CUTOFF_VARIANCES, FAR_START_CUTOFF / this.varianceOf(hypothesis)),
@@ -300,8 +323,10 @@ export class WindowFit {
     const { optimiser, parameters } = this;
     paths.forEach((path, index) => {
       const { held, knownLevel } = path;
+      const phasor = held ? [0, 0] : path.phasor;
       for (const part of [0, 1]) {
-        optimiser.setPriorSigma(parameters.steady[part], held ? NO_STEADY_PART : Math.sqrt(powerOf(path)), index);
+        optimiser.priorMeans[optimiser.layout.indexOf(parameters.steady[part], index)] = phasor?.[part] ?? 0;
+        optimiser.setPriorSigma(parameters.steady[part], phasor ? HELD_PHASOR_SIGMA : Math.sqrt(powerOf(path)), index);
         optimiser.setPriorSigma(parameters.fading[part], held ? Infinity : Math.sqrt(path.fadingVariance), index);
       }
       optimiser.ratioSigmas[index] = held?.sigma ?? Infinity;
@@ -356,7 +381,7 @@ export class WindowFit {
     }
     paths.forEach((path, index) => {
       const { known, held, amplitudes } = path;
-      const steady = held ? [0, 0] : path.steady;
+      const steady = held ? [0, 0] : (path.phasor ?? path.steady);
       parameters.writePath(index, path);
       values[layout.indexOf(parameters.ratio, index)] = held?.ratio ?? 0;
       for (let axis = 0; axis < space.planeAxes; axis++) {

@@ -1,12 +1,9 @@
 // Greedy search for a window's best hypothesis: paths by matching pursuit, and each term when the evidence pays for it.
-import { negated, type Offset } from '../../model/offsets.ts';
 import type { Term } from '../../model/term.ts';
 import { scannerOf } from '../../search/scan.ts';
 import {
   BACKGROUND_PEAK,
-  FEW_READINGS,
   SCANT_READINGS,
-  SHORT_WINDOW,
   CONFIRMED_FROM,
   RIVAL_GAP,
   SCATTER_MARGIN,
@@ -20,16 +17,13 @@ import {
   MOST_PORT_UNKNOWNS,
   MOST_ROUNDS,
   HIDING_SIDELOBE,
-  LASTING_RUN,
   LONGEST_GROWTH,
-  PEAK_SIGMAS,
   PEAKS_TRIED,
   SAME_PATH_RADIANS,
   RESOLVED_RADIANS,
   VISIBLE_SHARE,
-  WHITE_CORRELATION,
 } from '../constants.ts';
-import { aboveScatter } from '../scatter.ts';
+import { additionsTo } from './additions.ts';
 import {
   areLocked,
   flipped,
@@ -37,6 +31,8 @@ import {
   isFixed,
   isSameScene,
   isSteady,
+  lowest,
+  offsetsOf,
   type PathStart,
   powerOf,
   referredToStrongest,
@@ -44,25 +40,9 @@ import {
   withAmplitudes,
 } from './hypothesis.ts';
 import { orientationsOf } from './orientations.ts';
-import type { Freed, WindowFit } from './window-fit.ts';
-
-export const NONE: Freed = () => false;
-export const ALL: Freed = () => true;
-/** Slopes and positions only polish a fit, and cost the most, so they stay put while paths are tried. */
-export const COARSE: Freed = ({ scope, name }) => scope !== 'port' || name === 'port-gain';
+import { ALL, COARSE, type Freed, NONE, type WindowFit } from './window-fit.ts';
 
 export const laplaceErrorOf = ({ scope }: Term): number => LAPLACE_ERROR[scope === 'port' ? 'portTerm' : 'otherTerm'];
-
-export const lowest = (hypotheses: readonly Hypothesis[]): Hypothesis =>
-  hypotheses.reduce((a, b) => (b.score < a.score ? b : a));
-export const offsetsOf = ({ paths }: Hypothesis): Offset[] => paths.map(({ offset }) => offset);
-
-/** A weak wave's beat with a strong one is the same on its other side, and where two trade places, on that of both. */
-function imagesOf({ paths, orientation }: Hypothesis, offset: Offset): Offset[] {
-  const [first, second] = paths.toSorted((a, b) => powerOf(b) - powerOf(a)).map((path) => path.offset);
-  const others = second ? [first, second] : orientation ? [first] : [];
-  return others.map((other) => negated(offset).map((value, axis) => value + first[axis] + other[axis]));
-}
 
 export class WindowSearch {
   constructor(
@@ -71,17 +51,13 @@ export class WindowSearch {
     private readonly triesTerms = true,
   ) {}
 
-  private get isScant(): boolean {
-    return this.fit.space.geometry.rows < SCANT_READINGS;
-  }
-
-  /** From paths whose amplitudes are unknown. Levels may have changed within the window, so only known ones are held. */
+  /** From paths whose amplitudes are unknown. */
   start(paths: readonly PathStart[], rest: Pick<Hypothesis, 'array' | 'orientation'>): Hypothesis {
     const level = (path: number): Float64Array =>
       new Float64Array(2 * this.fit.sweeps).map((_, at) => (at & 1 ? 0 : path === 0 ? 1 : 0.2));
     const blank = {
       ...rest,
-      paths: paths.map((path, at) => withAmplitudes({ ...path, held: path.knownLevel }, level(at))),
+      paths: paths.map((path, at) => withAmplitudes(path, level(at))),
       variance: 1,
       fittedShare: 0,
       score: Infinity,
@@ -115,61 +91,12 @@ export class WindowSearch {
     return best;
   }
 
-  /** The ways to add one path, best first. */
-  additions(parent: Hypothesis, hints: readonly Offset[] = []): Hypothesis[] {
-    const { fit } = this;
-    if (parent.paths.length >= fit.options.pathLimit) return [];
-    const { rows } = fit.space.geometry;
-    const correlation = fit.correlationOf(parent);
-    const isThorough =
-      rows < FEW_READINGS && (fit.sweeps < SHORT_WINDOW || (this.isScant && correlation > WHITE_CORRELATION / 2));
-    const peaks = fit.peaks(parent, isThorough ? BACKGROUND_PEAK : PEAKS_TRIED);
-    const seen: Offset[] = [];
-    const startsAt = (offsets: readonly Offset[]): Hypothesis[] => {
-      const known = seen.length;
-      for (const offset of offsets)
-        if (seen.every((each) => fit.space.separation(each, offset) > SAME_PATH_RADIANS)) seen.push(offset);
-      return fit.extensions(parent, seen.slice(known));
-    };
-    const fitted = (start: Hypothesis): Hypothesis => fit.refine(fit.restartSweeps(start), NONE);
-    const ranked = (all: Hypothesis[]): Hypothesis[] =>
-      all.filter((each) => each.score < Infinity).sort((a, b) => a.score - b.score);
-
-    const images = peaks.slice(0, 1).flatMap((peak) => imagesOf(parent, peak));
-    const [highest, ...others] = startsAt([...peaks, ...images, ...hints, ...this.lastingPeaks(parent, correlation)]);
-    if (!highest) return [];
-    const first = fitted(highest);
-    // Where the highest peak of a long window is a patch of scatter, so are the others.
-    if (!isThorough && fit.sweeps >= SHORT_WINDOW && correlation > WHITE_CORRELATION && this.isPatch(parent, first))
-      return ranked([first]);
-    const tried = ranked([first, ...others.map(fitted)]);
-    if (!isThorough) return tried;
-    // The old paths may take up so much of a new one that only its image makes a peak, and not the highest.
-    const missed = tried.slice(0, PEAKS_TRIED - 1).flatMap((each) => imagesOf(parent, offsetsOf(each).at(-1)!));
-    return ranked([...tried, ...startsAt(missed).map(fitted)]);
-  }
-
-  /** The power of the diffuse field, or of whatever else the hypothesis leaves that lasts from sweep to sweep. */
-  scatterOf(hypothesis: Hypothesis): number {
-    return 2 * this.fit.correlationOf(hypothesis) * this.fit.varianceOf(hypothesis);
-  }
-
-  /** The least power of a path that stands out from that. */
-  aboveScatter(scatter: number): number {
-    return aboveScatter(this.fit.space.geometry, scatter);
-  }
-
   isResolved({ paths, array }: Hypothesis, index: number): boolean {
     const path = paths[index];
     const least = RESOLVED_RADIANS[this.fit.keepsRanks && 'port-gain' in array ? 'behindGains' : 'plain'];
     const isBeside = (other: WindowPath): boolean =>
       other !== path && this.fit.space.separation(path.offset, other.offset) < least && areLocked(path, other);
-    // On a few ports, an error in a path's amplitude passes for a wave at its image.
-    const isImage = (other: WindowPath): boolean =>
-      other !== path &&
-      this.fit.space.separation(path.offset, other.offset, -1) < SAME_PATH_RADIANS &&
-      (powerOf(path) < MAY_LEAD || areLocked(path, flipped(other)));
-    return !paths.some(isBeside) && !(this.isScant && paths.some(isImage));
+    return !paths.some(isBeside);
   }
 
   /** With each path but the first on its other side. Two paths alone are their own mirror image. */
@@ -178,7 +105,7 @@ export class WindowSearch {
     if (paths.length < (orientation ? 2 : 3)) return [];
     // A strong path on the wrong side would not have lasted through a long window.
     const isSure = (path: WindowPath): boolean =>
-      !this.isScant &&
+      !this.fit.isScant &&
       path.id !== undefined &&
       powerOf(path) > MAY_LEAD &&
       !isSteady(path) &&
@@ -187,7 +114,7 @@ export class WindowSearch {
     return paths.slice(1).map((path) => {
       if (isSure(path)) return { ...hypothesis, score: Infinity };
       const turned = { ...hypothesis, paths: paths.map((each) => (each === path ? flipped(path) : each)) };
-      const other = this.fit.refine(this.isScant ? this.fit.restartSweeps(turned) : turned, NONE);
+      const other = this.fit.refine(this.fit.isScant ? this.fit.restartSweeps(turned) : turned, NONE);
       return { ...other, score: other.score - held.score + hypothesis.score };
     });
   }
@@ -202,12 +129,13 @@ export class WindowSearch {
   private grow(start: Hypothesis, leastPower: number): Hypothesis {
     let best = start;
     for (let doubtful = 0; doubtful < DOUBTFUL_ADDITIONS;) {
-      const found = this.additions(best).at(0);
+      const found = additionsTo(this.fit, best).at(0);
       if (!found) break;
       const power = powerOf(found.paths[found.paths.length - 1]);
       const mayBeFault =
         power < leastPower ||
-        (this.fit.optimiser.samples.exact.length < POLISHED_FROM && power < Math.min(MAY_LEAD, this.scatterOf(found)));
+        (this.fit.optimiser.samples.exact.length < POLISHED_FROM &&
+          power < Math.min(MAY_LEAD, this.fit.scatterOf(found)));
       if (mayBeFault && !isFixed(found.paths)) break;
       const next = this.fit.refine(found, this.freed);
       if (
@@ -215,8 +143,8 @@ export class WindowSearch {
         (power < MAY_LEAD && !isFixed(next.paths) && !this.isResolved(next, next.paths.length - 1))
       )
         break;
-      if (this.isScant && !isFixed(next.paths) && this.isCancelled(best, next)) break;
-      doubtful = power > this.aboveScatter(this.scatterOf(next)) ? 0 : doubtful + 1;
+      if (this.isCancelled(best, next, powerOf(next.paths[next.paths.length - 1]))) break;
+      doubtful = power > this.fit.aboveScatter(this.fit.scatterOf(next)) ? 0 : doubtful + 1;
       if (doubtful > 0 && next.variance > DOUBTFUL_VARIANCE_LEFT * best.variance) break;
       best = this.turnSides(this.tidy(next));
       if (!isFixed(best.paths))
@@ -225,27 +153,11 @@ export class WindowSearch {
     return best;
   }
 
-  /** The fitted paths take up part of a faint one, which then sinks among the scan's peaks of noise. But it lasts, and they don't. */
-  private lastingPeaks(parent: Hypothesis, correlation: number): Offset[] {
+  /** On a few ports, a path that takes far less from the residual than its power would: the others all but cancel it. */
+  private isCancelled(without: Hypothesis, richer: Hypothesis, power: number): boolean {
     const { fit } = this;
-    if (this.isScant || fit.sweeps < LASTING_RUN * SHORT_WINDOW) return [];
-    const isFaint =
-      correlation > PEAK_SIGMAS / Math.sqrt(fit.optimiser.samples.exact.length) && correlation < WHITE_CORRELATION;
-    return isFaint ? fit.peaks(parent, PEAKS_TRIED, LASTING_RUN) : [];
-  }
-
-  /** The newest path neither stands out from the scatter, nor takes much of it away. */
-  private isPatch(without: Hypothesis, richer: Hypothesis): boolean {
-    return (
-      richer.variance > DOUBTFUL_VARIANCE_LEFT * without.variance &&
-      powerOf(richer.paths[richer.paths.length - 1]) <= this.aboveScatter(this.scatterOf(richer))
-    );
-  }
-
-  /** The newest path takes far less from the residual than its power would: the others all but cancel it. */
-  private isCancelled(without: Hypothesis, richer: Hypothesis): boolean {
-    const removed = this.fit.varianceOf(without) - this.fit.varianceOf(richer);
-    return removed < (VISIBLE_SHARE * powerOf(richer.paths[richer.paths.length - 1])) / 2;
+    const removed = fit.varianceOf(without) - fit.varianceOf(richer);
+    return fit.isScant && !isFixed(richer.paths) && removed < (VISIBLE_SHARE * power) / 2;
   }
 
   /** Tries slopes and positions, and fits everything together. */
@@ -255,9 +167,7 @@ export class WindowSearch {
     const isPolished = (hypothesis: Hypothesis): boolean =>
       fit.parameters.arrayTerms.some((term) => !freed(term) && term.name in hypothesis.array);
     let best = isPolished(start) ? fit.refine(start, ALL, 1) : start;
-    // On a few ports they can take up most of a path that is still missing.
-    const isPremature = this.isScant && fit.correlationOf(best) > WHITE_CORRELATION;
-    for (const term of this.absentTerms(best).filter((each) => !isPremature && !freed(each)))
+    for (const term of this.absentTerms(best).filter((each) => !freed(each)))
       if (this.absentTerms(best).includes(term)) best = this.bestWith([term], best, ALL);
     return isPolished(best) ? fit.refine(fit.reweigh(best, freed), freed, 1) : best;
   }
@@ -295,7 +205,7 @@ export class WindowSearch {
   /** A few ports may see a wave at quite another offset nearly as they see the true one, but at levels that turn with its phase. */
   private relocate(start: Hypothesis): Hypothesis {
     const { fit, freed } = this;
-    if (!this.isScant || fit.sweeps > LONGEST_GROWTH || isFixed(start.paths)) return start;
+    if (!this.fit.isScant || fit.sweeps > LONGEST_GROWTH || isFixed(start.paths)) return start;
     // The first path takes up most of a wave in one of its side lobes, so a scan shows no peak there.
     const sidelobes = scannerOf(fit.space.geometry).sidelobes(fit.space, 2 * BACKGROUND_PEAK, HIDING_SIDELOBE);
     let best = start;
@@ -304,7 +214,7 @@ export class WindowSearch {
       if (path.held || powerOf(path) < MAY_LEAD) continue;
       const without = fit.refine(fit.restartSweeps({ ...best, paths: best.paths.toSpliced(index, 1) }), NONE);
       // The gains have made the best of the old place, so several others get their turn at them.
-      const others = this.additions(without, sidelobes)
+      const others = additionsTo(this.fit, without, sidelobes)
         .filter((each) => fit.space.separation(offsetsOf(each).at(-1)!, path.offset) > SAME_PATH_RADIANS)
         .slice(0, PEAKS_TRIED)
         .map((each) => fit.refine(each, freed));
@@ -324,10 +234,11 @@ export class WindowSearch {
     // In a pattern that never changes, slopes, positions and coupling are only gains.
     const isSeen = ({ name, scope }: Term): boolean =>
       name === 'port-gain' || (scope === 'path' && !array['port-gain']) || !isFixed(paths);
-    // On a few ports, coupling would otherwise stand in for errors of position, which are far likelier.
-    const awaitsPositions = this.fit.space.geometry.ports < SCANT_READINGS && !array['port-position'];
+    // On a few ports, coupling would otherwise stand in for errors of position and slope, which are far likelier.
+    const awaitsPorts =
+      this.fit.space.geometry.ports < SCANT_READINGS && !(array['port-position'] && array['port-slope']);
     const arrayTerms = this.fit.parameters.arrayTerms.filter(
-      ({ name }) => this.triesTerms && !(awaitsPositions && name === 'coupling'),
+      ({ name }) => this.triesTerms && !(awaitsPorts && name === 'coupling'),
     );
     const sizeOf = ({ scope, parameters }: Term): number =>
       scope === 'port' ? parameters.length * this.fit.space.geometry.portRows : 0;
@@ -383,7 +294,7 @@ export class WindowSearch {
   /** Drops the paths that the evidence doesn't pay for, or that don't stand out from the scatter. Weakest first. */
   private prune(start: Hypothesis): Hypothesis {
     let best = start;
-    const leastPower = this.aboveScatter(this.scatterOf(start));
+    const leastPower = this.fit.aboveScatter(this.fit.scatterOf(start));
     for (let index = best.paths.length - 1; index > 0; index--) {
       const power = powerOf(best.paths[index]);
       const isDoubtful =
@@ -394,6 +305,7 @@ export class WindowSearch {
       // A strong path that fades is beyond doubt, and the test would cost as much as any other.
       if (
         !isDoubtful &&
+        !(this.fit.isScant && !best.paths[index].held) &&
         power > MAY_LEAD &&
         !isSteady(best.paths[index]) &&
         this.fit.sweeps > (best.orientation ? CONFIRMED_FROM.correlated : CONFIRMED_FROM.white)
@@ -403,7 +315,8 @@ export class WindowSearch {
       // More sweeps of an unchanging pattern say nothing new, so a steady path that was kept before stays in a tie.
       const margin =
         best.paths[index].id !== undefined && isSteady(best.paths[index]) && power > MAY_LEAD / 10 ? RIVAL_GAP : 0;
-      if (isDoubtful || without.score < best.score - margin) best = without;
+      const isGhost = !best.paths[index].held && this.isCancelled(without, best, power);
+      if (isDoubtful || isGhost || without.score < best.score - margin) best = without;
     }
     return best === start ? start : this.tidy(best);
   }

@@ -12,7 +12,8 @@ import {
 import { MethodError } from '../method-error.ts';
 import type { PreparedSetup } from '../../prepared.ts';
 import { fittedDbmOf, residualDbOf } from '../reproduction.ts';
-import { type Beam, beamAt, climb, meanOf, peaksOf, gaussNewtonStep, type Snapshot, withoutWave } from './steering.ts';
+import { type Beam, beamAt, climb, peaksOf, gaussNewtonStep, type Snapshot, withoutWave } from './steering.ts';
+import { mean } from '../../mean.ts';
 
 const STEPS_PER_BEAMWIDTH = 3;
 /** In wavelengths. The map of a plane grows with the square of this. */
@@ -94,13 +95,13 @@ function snapshotOf(aperture: Aperture, { powersDbm, phasesDeg }: Sweep, unitDbm
 }
 
 const noisePowerOf = (rest: readonly Snapshot[]): number =>
-  meanOf(rest.map(({ re, im }) => meanOf(re.map((part, port) => part ** 2 + im[port] ** 2))));
+  mean(rest.map(({ re, im }) => mean(re.map((part, port) => part ** 2 + im[port] ** 2))));
 
 /** The height that noise of the residual's power would rarely reach anywhere in the map. */
 function noisePeakOf(rest: readonly Snapshot[], { kind, span }: Aperture): number {
   const beamsInSky = (2 * Math.max(1, span)) ** (kind === 'line' ? 1 : 2);
   const odds = Math.log(beamsInSky / FALSE_ALARMS) / rest.length;
-  return (noisePowerOf(rest) * (1 + Math.sqrt(2 * odds) + odds)) / meanOf(rest.map(({ x }) => x.length));
+  return (noisePowerOf(rest) * (1 + Math.sqrt(2 * odds) + odds)) / mean(rest.map(({ x }) => x.length));
 }
 
 /** A sigma holds the noise, and the bias from other waves' sidelobes, which shows as the step that the residual asks for. */

@@ -1,4 +1,5 @@
 import type { Cosines, Phasor } from '@fringewatch/field';
+import { mean } from '../../mean.ts';
 
 const TURN = 2 * Math.PI;
 const CLIMBS = 8;
@@ -18,7 +19,6 @@ export interface Beam extends Cosines {
 }
 
 const powerOf = ({ re, im }: Phasor): number => re * re + im * im;
-export const meanOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 
 /** Each reading with the phase of a wave from `at` taken out. */
 function steered({ x, y, re, im }: Snapshot, at: Cosines): Phasor[] {
@@ -33,12 +33,12 @@ function steered({ x, y, re, im }: Snapshot, at: Cosines): Phasor[] {
 /** The output of the beam steered to `at`: a lone wave from there gives its own amplitude and phase. */
 function outputOf(snapshot: Snapshot, at: Cosines): Phasor {
   const parts = steered(snapshot, at);
-  return { re: meanOf(parts.map(({ re }) => re)), im: meanOf(parts.map(({ im }) => im)) };
+  return { re: mean(parts.map(({ re }) => re)), im: mean(parts.map(({ im }) => im)) };
 }
 
 export function beamAt(snapshots: readonly Snapshot[], { u, v }: Cosines): Beam {
   const outputs = snapshots.map((snapshot) => outputOf(snapshot, { u, v }));
-  return { u, v, outputs, power: meanOf(outputs.map(powerOf)) };
+  return { u, v, outputs, power: mean(outputs.map(powerOf)) };
 }
 
 /** From a cell of the map to the top of its peak. */
@@ -72,7 +72,7 @@ export function gaussNewtonStep(
   // The ridge holds v still on a line.
   let [byU, byV, uu, uv, vv] = [0, 0, 1e-12, 0, 1e-12];
   snapshots.forEach((snapshot, index) => {
-    const [wave, middleX, middleY] = [waves[index], meanOf(snapshot.x), meanOf(snapshot.y)];
+    const [wave, middleX, middleY] = [waves[index], mean(snapshot.x), mean(snapshot.y)];
     steered(snapshot, at).forEach(({ re, im }, port) => {
       const x = TURN * (snapshot.x[port] - middleX);
       const y = TURN * (snapshot.y[port] - middleY);
