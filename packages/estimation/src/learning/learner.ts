@@ -41,25 +41,27 @@ import {
   type SingleFrame,
 } from './learner-state.ts';
 import type { Job, Steps } from './jobs.ts';
-import { freshMemory, type LevelMemory, reordered } from './level-memory.ts';
+import { freshMemory, hasSwapped, type LevelMemory, reordered } from './level-memory.ts';
 import { sweepsPerSample } from './noise-model.ts';
+import { Schedule } from './schedule.ts';
 import { outlastsScatter } from './scatter.ts';
 import { withoutPath, withStep } from './scenes.ts';
 import type { SiteModel } from './site-model.ts';
 import { restored, stored, type StoredSweep, windowSweepsOf } from './stored-sweeps.ts';
 import { type SweepEstimate, SweepFit } from './sweep-fit.ts';
 import type { ChangeFit } from './window/change-fit.ts';
-import type { Refit } from './window/refit.ts';
 
 export class Learner {
   private readonly capacity: number;
   /** In one sweep. */
   private readonly readings: number;
+  private readonly schedule: Schedule;
   private fitter?: SweepFit;
 
   constructor(private readonly setup: PreparedSetup) {
     this.capacity = windowSweepsOf(setup);
     this.readings = setup.ports.length * (setup.band?.frequenciesHz.length ?? 1);
+    this.schedule = new Schedule(this.capacity, this.readings);
   }
 
   fitterOf(model: SiteModel): SweepFit {
@@ -73,12 +75,7 @@ export class Learner {
 
   /** Too few sweeps have shown how the coupled ports take this scene, so the model may be far off at some. */
   awaitsCoupling(state: LearnerState): boolean {
-    return state.model?.array.coupling !== undefined && !this.hasFittedWhole(state);
-  }
-
-  /** Since the window last started afresh, it has been fitted with the array free. */
-  private hasFittedWhole({ window, since }: LearnerState): boolean {
-    return window.length >= this.capacity || window.length - since.sweeps >= SHORT_WINDOW;
+    return state.model?.array.coupling !== undefined && !this.schedule.hasFittedWhole(state);
   }
 
   /** Takes in one frame's calibrated sweeps, and changes the state in place. */
@@ -118,12 +115,12 @@ export class Learner {
 
   /** A last fit of all that the window holds. */
   *conclude(state: LearnerState): Steps<Revision | undefined> {
-    this.dropPlan(state);
+    this.schedule.dropPlan(state);
     const { window, since, model: earlier } = state;
     if (state.confirmed)
       return since.sweeps > 0 && !state.alarm ? yield* this.correct(state, earlier!, since) : undefined;
     if (window.length < CONFIRMED_FROM.white || since.beaten > since.sweeps / 2) return undefined;
-    const model = (yield { refit: { ...this.jobOf(state), seeds: [] } }) as SiteModel;
+    const model = (yield { refit: { ...this.schedule.jobOf(state), seeds: [] } }) as SiteModel;
     state.confirmed = model.residualDb < UNUSABLE_RESIDUAL_DB;
     return { cause: 'correction', onset: 0, arrived: [], recent: this.adopt(state, model, window.length), earlier };
   }
@@ -143,7 +140,7 @@ export class Learner {
     const readings = sound.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);
     if (readings <= 2 * (state.model?.paths.length ?? 1)) return undefined;
     state.window.push(stored(sound, model.maxDopplerHz > 0));
-    if (state.since.planned === undefined) this.trim(state);
+    if (state.since.planned === undefined) this.schedule.trim(state);
     else state.since.planned++;
     state.since.sweeps++;
     state.terms.left--;
@@ -156,17 +153,6 @@ export class Learner {
     const dof = estimate.dof / sweepsPerSample(state.model.correlation);
     accumulate(state.cusums, { misfit: estimate.misfit, dof }, confirmSweeps);
     return estimate;
-  }
-
-  private trim(state: LearnerState): void {
-    if (state.window.length <= this.capacity) return;
-    while (state.window.length > this.capacity) state.window.shift();
-    state.incremental ||= state.confirmed;
-  }
-
-  private dropPlan(state: LearnerState): void {
-    delete state.since.planned;
-    this.trim(state);
   }
 
   private *learn(
@@ -191,7 +177,7 @@ export class Learner {
       (isLarge
         ? window.length <= CONFIRMED_FROM.white || earlier.correlation < WHITE_CORRELATION
         : this.readings >= SCANT_READINGS && hasForetold(earlier) && earlier.correlation < WHITE_CORRELATION);
-    const model = (yield { refit: { ...this.jobOf(state), ...(!isOnTrack && { seeds }) } }) as SiteModel;
+    const model = (yield { refit: { ...this.schedule.jobOf(state), ...(!isOnTrack && { seeds }) } }) as SiteModel;
     const isUsable = model.residualDb < UNUSABLE_RESIDUAL_DB;
     const spare = Math.max(1, this.readings - 2 * model.paths.length + 1);
     const isWhite = model.correlation < WHITE_CORRELATION && !model.contested;
@@ -228,7 +214,8 @@ export class Learner {
     const isQuiet = run === undefined && state.cusums[0].sum === 0;
     const { planned } = state.since;
     const hasWild = state.window.some(({ isWild }) => isWild);
-    if (run !== undefined || hasWild || (!isQuiet && (planned ?? 0) > 2 * REFIT_LEAD.most)) this.dropPlan(state);
+    if (run !== undefined || hasWild || (!isQuiet && (planned ?? 0) > 2 * REFIT_LEAD.most))
+      this.schedule.dropPlan(state);
     if (isQuiet && hasWild)
       state.window = state.window.filter(({ isWild }, at) => !isWild || at === state.window.length - 1);
     if (run !== undefined && run < Math.min(LEAST_SEGMENT, observing.confirmSweeps)) return undefined;
@@ -253,27 +240,9 @@ export class Learner {
 
   /** The job that `observe` will yield in a few sweeps, unless the site changes first. A caller may start it now. */
   plannedJob(state: LearnerState): Job | undefined {
-    return state.since.planned === undefined ? undefined : { refit: this.correctionOf(state, state.model!, false) };
-  }
-
-  /** A plan's job is the same whenever it is asked for, since it leaves out the sweeps that have come since. */
-  private correctionOf(state: LearnerState, start: SiteModel, isDoubted: boolean): Refit {
-    const { model: earlier, incremental, terms, cusums } = state;
-    const lag = state.since.planned ?? 0;
-    const window = state.window.slice(0, state.window.length - lag);
-    const { correlation, contested, paths } = earlier!;
-    // On a few ports a wrong path leaves little, and the right one may take many sweeps to find. But it holds no level.
-    const isRough =
-      !incremental &&
-      (this.readings < SCANT_READINGS
-        ? contested || correlation > WHITE_CORRELATION / 2 || paths.slice(1).some(({ held }) => !held)
-        : (contested || correlation > WHITE_CORRELATION) && window.length <= CONFIRMED_FROM.correlated);
-    return {
-      ...this.jobOf({ ...state, window }),
-      keepsTerms: terms.left + lag > 0 && (incremental || (start === earlier && alarmRunOf(cusums) === undefined)),
-      model: start,
-      ...((isRough || isDoubted) && { seeds: [] }),
-    };
+    return state.since.planned === undefined
+      ? undefined
+      : { refit: this.schedule.correctionOf(state, state.model!, false) };
   }
 
   /** Fits the whole window again, from this model. */
@@ -285,8 +254,8 @@ export class Learner {
   ): Steps<Revision | undefined> {
     const earlier = state.model!;
     state.nextId = Math.max(state.nextId, ...start.paths.map(({ id }) => id + 1));
-    const [refit, lag] = [this.correctionOf(state, start, isDoubted), state.since.planned ?? 0];
-    this.dropPlan(state);
+    const [refit, lag] = [this.schedule.correctionOf(state, start, isDoubted), state.since.planned ?? 0];
+    this.schedule.dropPlan(state);
     if (!refit.keepsTerms)
       state.terms = {
         left: Math.max(state.terms.interval, Math.min(state.window.length, this.capacity / 2)),
@@ -308,7 +277,7 @@ export class Learner {
     state.since.sweeps = lag;
     state.since.due = isCalm
       ? Math.max(this.capacity, Math.min(2 * due, LONGEST_CALM))
-      : this.dueAfter(refit.sweeps.length);
+      : this.schedule.dueAfter(refit.sweeps.length);
     return {
       cause: 'correction',
       onset: recent.length,
@@ -323,7 +292,11 @@ export class Learner {
     // A change that took some sweeps can only be fitted from its end on.
     const isUnderWay = state.alarm !== undefined && state.alarm.misfit > WILD_MISFIT / 2;
     const onset = Math.min(isUnderWay ? Math.max(LEAST_SEGMENT, run >> 1) : run, state.window.length);
-    const job = { ...this.jobOf(state, Math.min(onset, SHORT_WINDOW)), model: earlier, hints: state.alarm?.hints };
+    const job = {
+      ...this.schedule.jobOf(state, Math.min(onset, SHORT_WINDOW)),
+      model: earlier,
+      hints: state.alarm?.hints,
+    };
     const change = (yield { change: job }) as ChangeFit;
     const { cause, misfit, isExplained } = change;
     const isOverdue = run >= LONGEST_DOUBT;
@@ -343,7 +316,7 @@ export class Learner {
       state.lastArrival !== undefined &&
       !earlier.isSteady &&
       'port-gain' in earlier.array &&
-      !this.hasFittedWhole(state) &&
+      !this.schedule.hasFittedWhole(state) &&
       change.unchangedMisfit < WILD_MISFIT / 2 &&
       (cause !== 'paths' || (added.length > 0 && added.every(({ power }) => power < state.lastArrival!.power / 4)));
     if (isOfFaults) {
@@ -379,7 +352,7 @@ export class Learner {
     // So slight a rise may be chance, a swing of the scatter, or a rough model. The whole window tells more than its end.
     const chanceMisfit = EXPLAINED_RATIO * (cause === 'paths' ? 1 : 1 + earlier.correlation);
     if (change.unchangedMisfit < chanceMisfit && !(isMove && run >= PATTERN_SWEEPS))
-      return isOverdue ? yield* this.correct(this.halved(state), earlier, observing) : undefined;
+      return isOverdue ? yield* this.correct(this.schedule.halved(state), earlier, observing) : undefined;
     if (!isExplained) {
       // Too much has changed for single steps, or only the noise has.
       const single = yield* observing.single();
@@ -405,9 +378,9 @@ export class Learner {
         : model.paths.flatMap(({ id }) => (id >= state.nextId ? [id] : []));
     const fitsThePast = before.length > 0 && mean(before.map((each) => each.misfit)) < EXPLAINED_RATIO;
     if (arrived.length === 0 && fitsThePast && misfit <= EXPLAINED_RATIO && !isMove && cause !== 'levels')
-      return yield* this.correct(this.halved(state), cause === 'paths' ? model : earlier, observing);
+      return yield* this.correct(this.schedule.halved(state), cause === 'paths' ? model : earlier, observing);
 
-    this.restartWindow(state, onset);
+    this.schedule.restartWindow(state, onset);
     const recent = this.adopt(state, model, onset, observing.timeMs);
     const isOfNoise = (cause === 'none' || cause === 'levels') && model.paths.length === earlier.paths.length;
     return {
@@ -424,34 +397,10 @@ export class Learner {
     };
   }
 
-  private jobOf({ window, model, nextId, incremental }: LearnerState, last = window.length): Refit {
-    const sweeps = window.slice(-last).map(restored);
-    return {
-      sweeps,
-      pivotDbm: model?.pivotDbm ?? Math.round(mean(window.map(({ baseDbm }) => baseDbm))),
-      nextId,
-      model,
-      incremental,
-    };
-  }
-
-  /** A long window that keeps fitting its newest sweeps worst is too long for the way the site drifts. */
-  private halved(state: LearnerState): LearnerState {
-    if (state.window.length >= LONGEST_GROWTH) this.restartWindow(state, state.window.length >> 1);
-    return state;
-  }
-
   private startAfresh(state: LearnerState, model: SiteModel, sweepsAgo: number): void {
-    this.restartWindow(state, sweepsAgo);
+    this.schedule.restartWindow(state, sweepsAgo);
     this.adopt(state, model, EARLIER_SWEEPS);
     state.since.due = Math.max(1, Math.min(SHORT_WINDOW, this.capacity) - state.window.length);
-  }
-
-  private restartWindow(state: LearnerState, sweeps: number): void {
-    this.dropPlan(state);
-    state.window = state.window.slice(-Math.max(1, sweeps));
-    state.incremental = true;
-    state.terms = { left: 2 * SHORT_WINDOW, interval: this.capacity };
   }
 
   private replay(
@@ -462,26 +411,21 @@ export class Learner {
     return { estimates: window.map((sweep) => this.fitterOf(model).fit(restored(sweep), memory)), memory };
   }
 
-  /** Sweeps from a fit of so many to the next. */
-  private dueAfter(length: number): number {
-    const { capacity } = this;
-    return length >= capacity ? capacity : Math.min(Math.max(length, LEAST_SEGMENT), LONGEST_GROWTH, capacity - length);
-  }
-
   /** Returns the last sweeps under the new model. */
   private adopt(state: LearnerState, model: SiteModel, last: number, timeMs = state.since.timeMs): SweepEstimate[] {
     if (model !== state.model) for (const sweep of state.window) delete sweep.isWild;
     const order = model.paths.map(({ id }) => state.model?.paths.findIndex((path) => path.id === id) ?? -1);
     // Only the unbroken run of sweeps says which of two paths is which, so the same paths keep their memory.
-    const kept =
+    const same =
       state.memory && !state.alarm && order.length === state.model?.paths.length && !order.includes(-1)
         ? reordered(state.memory, order)
         : undefined;
+    const kept = same && !hasSwapped(same, model.paths) ? same : undefined;
     const sweeps = state.window.slice(-last);
     const { estimates, memory } = kept
       ? { estimates: this.replay(model, sweeps.reverse(), structuredClone(kept)).estimates.reverse(), memory: kept }
       : this.replay(model, sweeps);
-    const due = this.dueAfter(state.window.length);
+    const due = this.schedule.dueAfter(state.window.length);
     const nextId = Math.max(state.nextId, ...model.paths.map(({ id }) => id + 1));
     Object.assign(state, {
       model,

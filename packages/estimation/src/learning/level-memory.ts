@@ -63,6 +63,10 @@ export function reordered(memory: LevelMemory, order: readonly number[]): LevelM
   };
 }
 
+/** It has a path in the lead that the whole window holds well below the first. That fits two paths as well, and would last. */
+export const hasSwapped = ({ shares }: LevelMemory, paths: readonly LearntPath[]): boolean =>
+  paths.some(({ held }, path) => held && held.ratio + LEVEL_JUMP_SIGMAS * held.sigma < 1 && shares[path] > shares[0]);
+
 /** How unlike the past these amplitudes are, as −2 ln of a probability. `noise` is an amplitude's variance. */
 export function costOf(memory: LevelMemory, amplitudes: ArrayLike<number>, level: number, noise: number): number {
   const sizes = sizesOf(amplitudes);

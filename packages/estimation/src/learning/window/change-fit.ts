@@ -71,7 +71,10 @@ export function fitChange(setup: PreparedSetup, job: Refit & { model: SiteModel 
     ofHeld.cause === 'paths' &&
     ofHeld.misfit < EXPLAINED_RATIO * ofFree.misfit &&
     SLIGHT_RATIO * ofHeld.misfit < ofFree.unchangedMisfit;
-  return isBetter ? ofHeld : ofFree;
+  // Nor can a held path give way to itself, moved.
+  const isSimpler =
+    ofFree.isExplained && ofFree.cause === 'paths' && ofFree.model.paths.length < ofHeld.model.paths.length;
+  return isBetter && !isSimpler ? ofHeld : ofFree;
 }
 
 /** With the level that it had, or with any. */

@@ -84,7 +84,7 @@ export class WindowSearch {
     best = this.polish(best);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const before = best;
-      best = this.prune(this.turnSides(this.relocate(this.grow(best, 0))));
+      best = this.withFaultsForGhost(this.prune(this.turnSides(this.relocate(this.grow(best, 0)))));
       if (isSameScene(this.fit.space, offsetsOf(before), offsetsOf(best))) break;
       best = this.polish(this.addTerms(this.withSteadyGains(this.reoriented(best))));
     }
@@ -222,6 +222,19 @@ export class WindowSearch {
       if (moved && moved.score < best.score - ADDITION_COST) best = moved;
     }
     return best === start ? start : this.tidy(best);
+  }
+
+  /** On a few ports, a wave with no level of its own may take up the slopes or positions, which then never pay. So they get its place. */
+  private withFaultsForGhost(start: Hypothesis): Hypothesis {
+    const { fit } = this;
+    const ghost = start.paths.findLastIndex(({ held }) => !held);
+    if (!fit.isScant || ghost < 1 || isFixed(start.paths) || fit.optimiser.samples.exact.length < POLISHED_FROM)
+      return start;
+    const terms = this.absentTerms(start).filter(({ scope }) => scope === 'port');
+    if (terms.length === 0) return start;
+    const array = { ...start.array, ...Object.fromEntries(terms.map(({ name }) => [name, []])) };
+    const without = fit.refine(fit.restartSweeps({ ...start, paths: start.paths.toSpliced(ghost, 1), array }), ALL, 3);
+    return without.score < fit.refine(start, ALL, 1).score ? this.tidy(without) : start;
   }
 
   private turnSides(start: Hypothesis): Hypothesis {
