@@ -4,6 +4,7 @@ import { scannerOf } from '../../search/scan.ts';
 import {
   BACKGROUND_PEAK,
   SCANT_READINGS,
+  SHORT_WINDOW,
   CONFIRMED_FROM,
   RIVAL_GAP,
   SCATTER_MARGIN,
@@ -205,7 +206,7 @@ export class WindowSearch {
   /** A few ports may see a wave at quite another offset nearly as they see the true one, but at levels that turn with its phase. */
   private relocate(start: Hypothesis): Hypothesis {
     const { fit, freed } = this;
-    if (!this.fit.isScant || fit.sweeps > LONGEST_GROWTH || isFixed(start.paths)) return start;
+    if (!fit.isScant || fit.sweeps > LONGEST_GROWTH || isFixed(start.paths)) return start;
     // The first path takes up most of a wave in one of its side lobes, so a scan shows no peak there.
     const sidelobes = scannerOf(fit.space.geometry).sidelobes(fit.space, 2 * BACKGROUND_PEAK, HIDING_SIDELOBE);
     let best = start;
@@ -213,12 +214,12 @@ export class WindowSearch {
       const path = best.paths[index];
       if (path.held || powerOf(path) < MAY_LEAD) continue;
       const without = fit.refine(fit.restartSweeps({ ...best, paths: best.paths.toSpliced(index, 1) }), NONE);
-      // The gains have made the best of the old place, so several others get their turn at them.
-      const others = additionsTo(this.fit, without, sidelobes)
+      // The gains have made the best of the old place, so others get their turn at them: all, while that is cheap.
+      const others = additionsTo(fit, without, sidelobes)
         .filter((each) => fit.space.separation(offsetsOf(each).at(-1)!, path.offset) > SAME_PATH_RADIANS)
-        .slice(0, PEAKS_TRIED)
+        .slice(0, fit.sweeps < SHORT_WINDOW ? undefined : PEAKS_TRIED)
         .map((each) => fit.refine(each, freed));
-      const moved = others.length > 0 && this.settle(lowest(others));
+      const moved = others.length > 0 && lowest([...others, this.settle(lowest(others))]);
       if (moved && moved.score < best.score - ADDITION_COST) best = moved;
     }
     return best === start ? start : this.tidy(best);
