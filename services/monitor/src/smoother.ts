@@ -70,7 +70,10 @@ export class Smoother {
       lastingSweeps: 1,
       learning: false,
     };
-    const memory = freshMemory(model.paths.map(({ power }) => power));
+    const memory = freshMemory(
+      model.paths.map(({ power }) => power),
+      model.isSteady,
+    );
     const all = frames.map((frame) => sweepsOf(frame, prepared));
     // Run backwards first, so that the earliest levels have a memory too.
     for (const sweep of all

@@ -51,8 +51,9 @@ export const PATCH_COST = costOf(1 / 10_000);
 export const PATCH_SHARE = 0.25;
 /** χ² per unknown and per further sweep that a residual lasts. Its mean is 1, and a fit of a few sweeps may find thrice that. */
 export const SCATTER_MARGIN = 3;
+export const BEAM_RADIANS = 1.5;
 /** Radians. Closer than this, a wave whose phase keeps to its neighbour's is only a tilt or a drift of that one. A fixed link's unknown gains widen it to a beam. */
-export const RESOLVED_RADIANS = { plain: 1, behindGains: 1.5 };
+export const RESOLVED_RADIANS = { plain: 1, behindGains: BEAM_RADIANS };
 /** The mean resultant of twice their phase difference, above which two waves keep in step. */
 export const LOCKED_COHERENCE = 0.6;
 /** Of the variance that a path's power would add to the readings. One that explains less is made of the others' errors. */
@@ -61,6 +62,11 @@ export const VISIBLE_SHARE = 0.15;
 export const LEAST_POWER = 1.6e-5;
 /** Of a path's power. With less in its fading part, it is steady. */
 export const STEADY_FADING_SHARE = 0.1;
+/**
+ * The least variance of the prior on the first path's amplitude. Amplitudes are counted in each sweep's mean power,
+ * which swings as phases turn. A tight prior would blame that on the transmitter, and bend slopes and positions to suit.
+ */
+export const FIRST_PATH_VARIANCE = 0.1;
 /** Power, −30 dB. A fading part under this moves the readings no more than the drift of the ports' gains does. */
 export const FAINT_FADING = 0.001;
 /** Power, −20 dB. Gains that drift by 0.2 dB can change a weaker path's level by 3 dB on two dozen ports. */
@@ -109,6 +115,8 @@ export const PEAK_SIGMAS = 1.5;
 export const BACKGROUND_PEAK = 8;
 /** Of the main lobe's power. In a higher side lobe, the first path takes up over two thirds of a wave's part in phase with it. */
 export const HIDING_SIDELOBE = 1 / 3;
+/** Readings of a sweep that the beats of all pairs of paths must leave over, for a scan of those to mean anything. */
+export const BEAT_SPARE_READINGS = 3;
 /** Sweeps that a second scan adds in phase, when the residual lasts from one to the next. */
 export const LASTING_RUN = 4;
 /** In a sweep. With fewer, side lobes often top the true peak, and a short window tries all of those peaks. */
@@ -165,7 +173,7 @@ export const SHARP_RADIANS = 0.12;
 export const LEAST_SEGMENT = 3;
 /** Sweeps. After so many, the best explanation of a change is taken, whatever its rivals. */
 export const LONGEST_DOUBT = 24;
-/** Sweeps. A change that fits no path, or any among fading paths, is told after so many: phases have turned and fades passed. */
+/** Sweeps. A change that fits no path, or any among fading paths or on a scant array, is told after so many: phases have turned and fades passed. */
 export const PATTERN_SWEEPS = 12;
 /** Of the variance that free gains remove. On two dozen ports, the best of all waves removes about half of a random pattern's. */
 export const PATH_SHARE = 0.7;

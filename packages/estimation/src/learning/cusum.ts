@@ -47,7 +47,7 @@ export function sweepsSinceChange(cusums: readonly Cusum[], window: readonly Sto
   if (run === undefined) return undefined;
   const wild = wildRunOf(window);
   const isPlain = wild > 0 && window.slice(-run, -wild).every(({ isWild }) => !isWild);
-  return isPlain && run - wild < 2 * LEAST_SEGMENT ? Math.min(run, wild) : run;
+  return isPlain && Math.min(run, cusums[0].run) - wild < 2 * LEAST_SEGMENT ? Math.min(run, wild) : run;
 }
 
 /** The last sweeps fit so badly that an alarm may follow. `slightly` counts a slight rise too, but not the creep of drifting gains. */

@@ -174,9 +174,9 @@ export class Learner {
     const isLarge = this.readings >= FEW_READINGS;
     const isOnTrack =
       earlier !== undefined &&
-      (isLarge
-        ? window.length <= CONFIRMED_FROM.white || earlier.correlation < WHITE_CORRELATION
-        : this.readings >= SCANT_READINGS && hasForetold(earlier) && earlier.correlation < WHITE_CORRELATION);
+      this.readings >= SCANT_READINGS &&
+      hasForetold(earlier) &&
+      (earlier.correlation < WHITE_CORRELATION || (isLarge && window.length <= CONFIRMED_FROM.white));
     const model = (yield { refit: { ...this.schedule.jobOf(state), ...(!isOnTrack && { seeds }) } }) as SiteModel;
     const isUsable = model.residualDb < UNUSABLE_RESIDUAL_DB;
     const spare = Math.max(1, this.readings - 2 * model.paths.length + 1);
@@ -325,11 +325,8 @@ export class Learner {
       return isLongEnough ? yield* this.correct(state, earlier, observing) : undefined;
     }
     if (isYoung && cause === 'none' && !isHopeless) return yield* this.correct(state, earlier, observing);
-    if (
-      !isOverdue &&
-      !(change.isSure && cause !== 'none' && ((cause !== 'pattern' && !earlier.isFading) || run >= PATTERN_SWEEPS))
-    )
-      return undefined;
+    const isPrompt = cause !== 'pattern' && !earlier.isFading && (this.readings >= SCANT_READINGS || earlier.isSteady);
+    if (!isOverdue && !(change.isSure && cause !== 'none' && (isPrompt || run >= PATTERN_SWEEPS))) return undefined;
 
     if (isYoung && !change.isSure && !earlier.isSteady && this.readings < FEW_READINGS && !isHopeless)
       return yield* this.correct(state, earlier, observing, true);
@@ -406,7 +403,10 @@ export class Learner {
   private replay(
     model: SiteModel,
     window: readonly StoredSweep[],
-    memory = freshMemory(model.paths.map(({ power }) => power)),
+    memory = freshMemory(
+      model.paths.map(({ power }) => power),
+      model.isSteady,
+    ),
   ): { estimates: SweepEstimate[]; memory: LevelMemory } {
     return { estimates: window.map((sweep) => this.fitterOf(model).fit(restored(sweep), memory)), memory };
   }

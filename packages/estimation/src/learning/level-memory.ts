@@ -1,5 +1,5 @@
 // What the last sweeps say of each path's level. It chooses among a sweep's minima, and steadies a steady path.
-import { CHANCE_VARIANCE, LEVEL_JUMP_SIGMAS, LEVEL_MEMORY } from './constants.ts';
+import { CHANCE_VARIANCE, LEVEL_DOUBT, LEVEL_JUMP_SIGMAS, LEVEL_MEMORY } from './constants.ts';
 import type { LearntPath } from './site-model.ts';
 
 export interface LevelMemory {
@@ -31,8 +31,8 @@ export function sizesOf(amplitudes: ArrayLike<number>): number[] {
 
 const normOf = (sizes: readonly number[]): number => Math.sqrt(sizes.reduce((sum, size) => sum + size * size, 1e-30));
 
-/** From the paths' mean powers alone. */
-export function freshMemory(powers: readonly number[]): LevelMemory {
+/** From the paths' mean powers alone. A fixed link keeps to those, or one noisy sweep could swap two paths for good. */
+export function freshMemory(powers: readonly number[], isSteady = false): LevelMemory {
   const sizes = powers.map(Math.sqrt);
   const norm = normOf(sizes);
   const wide = powers.map((power) => power / 4);
@@ -41,7 +41,7 @@ export function freshMemory(powers: readonly number[]): LevelMemory {
     amplitudes: sizes.flatMap((size) => [size, 0]),
     level: 0,
     shares: sizes.map((size) => size / norm),
-    shareVariances: [...wide],
+    shareVariances: isSteady ? powers.map((power) => power * LEVEL_DOUBT.ofPast ** 2) : [...wide],
     shareNoises: powers.map(() => 0),
     steps: wide,
   };

@@ -20,7 +20,10 @@ export function pivotDbmOf(sweeps: readonly Sweep[]): number {
 /** The sweeps must be calibrated, and each hold a reading. */
 export function fittedWindow(setup: PreparedSetup, sweeps: Sweep[], model: SiteModel): FittedWindow {
   const fitter = new SweepFit(setup, model);
-  const memory = freshMemory(model.paths.map(({ power }) => power));
+  const memory = freshMemory(
+    model.paths.map(({ power }) => power),
+    model.isSteady,
+  );
   return { model, estimates: sweeps.map((sweep) => fitter.fit(sweep, memory)), fitter };
 }
 

@@ -11,6 +11,7 @@ import {
   SHORT_WINDOW,
   WHITE_CORRELATION,
 } from '../constants.ts';
+import { beatPeaks } from './beat-scan.ts';
 import { type Hypothesis, offsetsOf, powerOf } from './hypothesis.ts';
 import { NONE, type WindowFit } from './window-fit.ts';
 
@@ -34,7 +35,12 @@ export function additionsTo(fit: WindowFit, parent: Hypothesis, hints: readonly 
     all.filter((each) => each.score < Infinity).sort((a, b) => a.score - b.score);
 
   const images = peaks.slice(0, 1).flatMap((peak) => imagesOf(parent, peak));
-  const [highest, ...others] = startsAt([...peaks, ...images, ...hints, ...lastingPeaks(fit, parent, correlation)]);
+  const beats =
+    isThorough && fit.isScant && parent.paths.length > 1
+      ? beatPeaks(fit.space, fit.optimiser.samples, offsetsOf(parent), parent.array['port-gain'], PEAKS_TRIED + 1)
+      : [];
+  const lasting = lastingPeaks(fit, parent, correlation);
+  const [highest, ...others] = startsAt([...peaks, ...images, ...hints, ...beats, ...lasting]);
   if (!highest) return [];
   const first = fitted(highest);
   // Where the highest peak of a long window is a patch of scatter, so are the others.

@@ -5,6 +5,7 @@ import { sizesOf } from '../level-memory.ts';
 import {
   DEEP_FADING_VARIANCE,
   FAINT_FADING,
+  FIRST_PATH_VARIANCE,
   LOCKED_COHERENCE,
   SAME_PATH_RADIANS,
   STEADY_FADING_SHARE,
@@ -57,6 +58,10 @@ export const offsetsOf = ({ paths }: Hypothesis): Offset[] => paths.map(({ offse
 export const powerOf = ({ steady, fadingVariance }: WindowPath): number =>
   steady[0] ** 2 + steady[1] ** 2 + 2 * fadingVariance;
 
+/** The variance of the prior on a path's fading part. */
+export const priorVarianceOf = ({ fadingVariance }: WindowPath, index: number): number =>
+  index === 0 ? Math.max(fadingVariance, FIRST_PATH_VARIANCE) : fadingVariance;
+
 export const isSteady = (path: WindowPath): boolean => 2 * path.fadingVariance < STEADY_FADING_SHARE * powerOf(path);
 
 /** A fixed link: nothing turns that is strong enough to tell the ports' gains from the steady paths. */
@@ -107,6 +112,19 @@ export function withZeroMeanGain(hypothesis: Hypothesis, ports: number): Hypothe
     paths,
     array: { ...hypothesis.array, 'port-gain': gains.map((gain, port) => (port < ports ? gain - mean : 0)) },
   };
+}
+
+/** One path in place of two that are within a beam. It has the first one's id. */
+export function merged(a: WindowPath, b: WindowPath): WindowPath {
+  const share = powerOf(b) / (powerOf(a) + powerOf(b));
+  return withAmplitudes(
+    {
+      id: a.id,
+      offset: a.offset.map((value, axis) => value + share * ((b.offset[axis] ?? 0) - value)),
+      taper: a.taper,
+    },
+    a.amplitudes.map((part, at) => part + b.amplitudes[at]),
+  );
 }
 
 /** On the other side of the first path. */

@@ -49,7 +49,7 @@ const withFreeLevel = (path: LearntPath): LearntPath => ({ ...path, held: undefi
 /** Runs `use` on the window's problem, and frees it. */
 export function withWindow<Result>(
   setup: PreparedSetup,
-  { sweeps, pivotDbm, model, incremental }: Refit,
+  { sweeps, pivotDbm, model, incremental, seeds }: Refit,
   use: (fit: WindowFit) => Result,
   holdsArray = false,
 ): Result {
@@ -57,7 +57,9 @@ export function withWindow<Result>(
   const readings = setup.ports.length * (setup.band?.frequenciesHz.length ?? 1);
   const affordable = Math.max(1, Math.min(setup.model.maxComponents + DOUBTFUL_ADDITIONS, Math.floor(readings / 3)));
   const pathLimit = Math.max(affordable, model?.paths.length ?? 0);
-  const displacements = holdsArray || incremental ? model?.displacements : model && nextDisplacements(model);
+  // A wrong scene's positions would spoil the coupling for a search from nothing too, and then confirm themselves.
+  const displacements =
+    holdsArray || incremental ? model?.displacements : model && !seeds ? nextDisplacements(model) : undefined;
   const mayHoldLevels = !model?.isFading || sweeps.length >= Math.min(SHORT_WINDOW, windowSweepsOf(setup));
   const fit = new WindowFit(setup, sweeps, { pivotDbm, noise: model?.noise, displacements, pathLimit, mayHoldLevels });
   fit.keepsRanks =

@@ -7,7 +7,7 @@ import { varianceOf } from '../noise-model.ts';
 import type { NoiseModel } from '../site-model.ts';
 import type { SiteParameters } from '../site-problem.ts';
 import { heldLevelOf, ringCostOf } from './held-levels.ts';
-import { type Hypothesis, isSteady, type WindowPath, withAmplitudes } from './hypothesis.ts';
+import { type Hypothesis, isSteady, priorVarianceOf, type WindowPath, withAmplitudes } from './hypothesis.ts';
 
 interface Conditions {
   /** By which the readings are weighed. */
@@ -105,7 +105,7 @@ export class WindowEvidence {
   /** The variance that is left of a path's amplitudes once the noise is taken off: its evidence is highest there. */
   private fadingVarianceOf(path: number, { paths, variance }: Hypothesis, variances: Float64Array): number {
     const { sweeps, optimiser } = this;
-    const prior = paths[path].fadingVariance;
+    const prior = priorVarianceOf(paths[path], path);
     let [excess, weights, noises] = [0, 0, 0];
     for (let part = 0; part < (path === 0 ? 1 : 2); part++) {
       for (let sweep = 0; sweep < sweeps; sweep++) {

@@ -31,7 +31,14 @@ import { aboveScatter } from '../scatter.ts';
 import type { ArrayTerms, NoiseModel } from '../site-model.ts';
 import { SiteParameters, siteProblem, siteSamples } from '../site-problem.ts';
 import { isSameRing } from './held-levels.ts';
-import { type Hypothesis, powerOf, type WindowPath, withAmplitudes, withZeroMeanGain } from './hypothesis.ts';
+import {
+  type Hypothesis,
+  powerOf,
+  priorVarianceOf,
+  type WindowPath,
+  withAmplitudes,
+  withZeroMeanGain,
+} from './hypothesis.ts';
 import { WindowEvidence } from './window-evidence.ts';
 
 /** Which of the array's terms a fit moves. */
@@ -309,8 +316,7 @@ export class WindowFit {
 
   /** A prior hardly moves an amplitude that the readings fix, but summed over a window it would distort the array to shrink them. */
   private loosened(hypothesis: Hypothesis): Hypothesis {
-    const { ports, frequencies } = this.space.geometry;
-    const noise = (2 * this.varianceOf(hypothesis)) / (ports * frequencies);
+    const noise = this.amplitudeNoiseOf(hypothesis);
     const widened = (variance: number): number =>
       variance * Math.min(MOST_LOOSENING, Math.max(1, (variance / noise / 2) ** 2));
     return {
@@ -327,7 +333,11 @@ export class WindowFit {
       for (const part of [0, 1]) {
         optimiser.priorMeans[optimiser.layout.indexOf(parameters.steady[part], index)] = phasor?.[part] ?? 0;
         optimiser.setPriorSigma(parameters.steady[part], phasor ? HELD_PHASOR_SIGMA : Math.sqrt(powerOf(path)), index);
-        optimiser.setPriorSigma(parameters.fading[part], held ? Infinity : Math.sqrt(path.fadingVariance), index);
+        optimiser.setPriorSigma(
+          parameters.fading[part],
+          held ? Infinity : Math.sqrt(priorVarianceOf(path, index)),
+          index,
+        );
       }
       optimiser.ratioSigmas[index] = held?.sigma ?? Infinity;
       optimiser.priorMeans[optimiser.layout.indexOf(parameters.ratio, index)] = knownLevel?.ratio ?? 0;
@@ -340,15 +350,26 @@ export class WindowFit {
    * Raising all gains lets all amplitudes shrink, which their priors reward. The evidence's determinant cancels that,
    * but the optimiser doesn't see it. Shifting the gains' prior by so many of its variances has the same effect.
    */
-  private gainBias({ paths }: Hypothesis): number {
+  private gainBias(hypothesis: Hypothesis): number {
     const { optimiser } = this;
     const [gain] = optimiser.layout.entriesOf('port-gain');
     if (optimiser.stateOf(gain.term) !== 'free') return 0;
-    let squares = 0;
-    for (const { amplitudes, steady, fadingVariance } of paths.filter(({ held }) => !held))
-      for (let at = 0; at < amplitudes.length; at++) squares += (amplitudes[at] - steady[at & 1]) ** 2 / fadingVariance;
-    // At the optimum each amplitude adds at most 1, whatever a poor start says.
-    return Math.min(squares, 2 * paths.length * this.sweeps) / optimiser.geometry.ports;
+    const noise = this.amplitudeNoiseOf(hypothesis);
+    const biases = hypothesis.paths.map((path, index) => {
+      if (path.held) return 0;
+      const [{ amplitudes, steady }, prior] = [path, priorVarianceOf(path, index)];
+      let squares = 0;
+      for (let at = 0; at < amplitudes.length; at++) squares += (amplitudes[at] - steady[at & 1]) ** 2;
+      // At the optimum each amplitude adds only the share of itself that its prior keeps, whatever the start says.
+      return Math.min(squares / prior, (amplitudes.length * prior) / (prior + noise));
+    });
+    return biases.reduce((sum, bias) => sum + bias) / optimiser.geometry.ports;
+  }
+
+  /** The variance of each part of an amplitude that one sweep's readings alone fix. */
+  private amplitudeNoiseOf(hypothesis: Hypothesis): number {
+    const { ports, frequencies } = this.space.geometry;
+    return (2 * this.varianceOf(hypothesis)) / (ports * frequencies);
   }
 
   private shiftGainPrior(variances: number): void {

@@ -3,6 +3,7 @@ import type { Term } from '../../model/term.ts';
 import { scannerOf } from '../../search/scan.ts';
 import {
   BACKGROUND_PEAK,
+  BEAM_RADIANS,
   SCANT_READINGS,
   SHORT_WINDOW,
   CONFIRMED_FROM,
@@ -33,6 +34,7 @@ import {
   isSameScene,
   isSteady,
   lowest,
+  merged,
   offsetsOf,
   type PathStart,
   powerOf,
@@ -85,7 +87,7 @@ export class WindowSearch {
     best = this.polish(best);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const before = best;
-      best = this.withFaultsForGhost(this.prune(this.turnSides(this.relocate(this.grow(best, 0)))));
+      best = this.withFaultsForGhost(this.prune(this.merge(this.turnSides(this.relocate(this.grow(best, 0))))));
       if (isSameScene(this.fit.space, offsetsOf(before), offsetsOf(best))) break;
       best = this.polish(this.addTerms(this.withSteadyGains(this.reoriented(best))));
     }
@@ -236,6 +238,23 @@ export class WindowSearch {
     const array = { ...start.array, ...Object.fromEntries(terms.map(({ name }) => [name, []])) };
     const without = fit.refine(fit.restartSweeps({ ...start, paths: start.paths.toSpliced(ghost, 1), array }), ALL, 3);
     return without.score < fit.refine(start, ALL, 1).score ? this.tidy(without) : start;
+  }
+
+  /** A few sweeps may split one fading path into a close pair, of which neither half can be dropped alone. */
+  private merge(start: Hypothesis): Hypothesis {
+    const { fit, freed } = this;
+    if (fit.sweeps > LONGEST_GROWTH) return start;
+    const { paths } = start;
+    const joined = paths.flatMap((weaker, index) =>
+      paths.slice(1, index).flatMap((stronger, at) => {
+        const isPair = fit.space.separation(weaker.offset, stronger.offset) < BEAM_RADIANS;
+        if (!isPair || isSteady(weaker) || weaker.held) return [];
+        const fewer = paths.with(at + 1, merged(stronger, weaker)).toSpliced(index, 1);
+        return this.settle(fit.refine({ ...start, paths: fewer }, freed));
+      }),
+    );
+    const best = lowest([start, ...joined]);
+    return best === start ? start : this.tidy(best);
   }
 
   private turnSides(start: Hypothesis): Hypothesis {
