@@ -186,6 +186,35 @@ describe('the log on Redis alone', () => {
     expect(texts(await log.read('s/out', 0, 9))).toEqual(['"new"']);
   });
 
+  it('reads what it has itself committed as any other process does', async () => {
+    const open = storeOn('Redis');
+    const [writer, other] = [await open(), await open()];
+    await writer.claim('s/out', 'sink');
+    const stage = await writer.claim('s/in', 'stage');
+    const commit = (values: string[]) => stage.commit({ position: 0, output: { stream: 's/out', values } });
+    await commit(numbers(5));
+    await other.append('s/out', ['"foreign"']);
+    await commit(Array(6).fill('µ'.repeat(5e4)));
+    await other.trim('s/out', 2);
+    for (let afterId = 0; afterId <= 12; afterId++) {
+      for (const count of [1, 2, 20]) {
+        expect(await writer.read('s/out', afterId, count)).toEqual(await other.read('s/out', afterId, count));
+      }
+    }
+  });
+
+  it('forgets what it had committed once Redis has lost it', async () => {
+    const url = `${redis.url}/${++database}`;
+    const log = await storeOn('Redis', url)();
+    await log.claim('s/out', 'sink');
+    await (await log.claim('s/in', 'stage')).commit({ position: 0, output: { stream: 's/out', values: ['"lost"'] } });
+    const identity = await log.identity();
+    await redisClient(url).flushdb();
+    await expect.poll(() => log.identity(), PATIENTLY).not.toBe(identity);
+    await log.append('s/out', ['"new"']);
+    expect(texts(await log.read('s/out', 0, 9))).toEqual(['"new"']);
+  });
+
   it('refuses a database that the server lacks, and writes to no other', async () => {
     const log = await storeOn('Redis', `${redis.url}/64`)();
     await expect(log.append('s/in', ['1'])).rejects.toThrow('there is no database 64');

@@ -12,6 +12,7 @@ import {
   StaleCursorError,
   type StreamSize,
 } from './log.ts';
+import { RecentEntries } from './recent-entries.ts';
 import { PROCESSES_KEY, RedisConnection } from './redis-connection.ts';
 
 const keysOf = (stream: string): [entries: string, meta: string] => [
@@ -30,6 +31,8 @@ const entriesOf = (cells: string[]): Entry[] =>
 export class RedisLog implements Log {
   private readonly redis: RedisConnection;
   private readonly followed = new Set<string>();
+  /** Each sink reads every result, and fetching their texts again would be most of Redis's work. */
+  private readonly committed = new RecentEntries<Entry & { era: number }>();
   private claims = 0;
   private failedTakes = 0;
   private full = false;
@@ -63,7 +66,10 @@ export class RedisLog implements Log {
   }
 
   async read(stream: string, afterId: number, maxCount: number): Promise<Entry[]> {
-    return entriesOf(await this.redis.script('read', [keysOf(stream)[0], afterId + 1, maxCount, MAX_READ_BYTES]));
+    const own = this.committed.get(stream, afterId + 1) && (await this.readCommitted(stream, afterId, maxCount));
+    return (
+      own ?? entriesOf(await this.redis.script('read', [keysOf(stream)[0], afterId + 1, maxCount, MAX_READ_BYTES]))
+    );
   }
 
   async size(stream: string): Promise<StreamSize> {
@@ -145,6 +151,21 @@ export class RedisLog implements Log {
     return Promise.resolve();
   }
 
+  /** Redis still says which entries there are. Undefined unless this process has them all. */
+  private async readCommitted(stream: string, afterId: number, maxCount: number): Promise<Entry[] | undefined> {
+    const { firstId, lastId } = await this.size(stream);
+    const entries: Entry[] = [];
+    let bytes = 0;
+    for (let id = Math.max(firstId, afterId + 1); id <= lastId; id++) {
+      if (entries.length >= maxCount || bytes >= MAX_READ_BYTES) break;
+      const known = this.committed.get(stream, id);
+      if (known?.era !== this.redis.era) return undefined;
+      entries.push({ id, atMs: known.atMs, json: known.json });
+      bytes += Buffer.byteLength(known.json);
+    }
+    return entries;
+  }
+
   private holding(stream: string, consumer: string, holder: string, era: number): Pick<Cursor, 'check' | 'commit'> {
     const check = (): void => {
       if (era !== this.redis.era) throw new StaleCursorError('the connection to Redis was lost');
@@ -154,9 +175,14 @@ export class RedisLog implements Log {
       commit: async ({ position, state = '', output = { stream, values: [] } }) => {
         check();
         const keys = [keysOf(stream)[1], ...keysOf(output.stream)];
-        const args = [consumer, holder, position, state, this.redis.channelOf(output.stream), Date.now()];
-        if (!(await this.redis.script<number>('commit', [...keys, ...args, ...output.values]))) {
-          throw new StaleCursorError(`${stream} ${consumer} was claimed again`);
+        const atMs = Date.now();
+        const args = [consumer, holder, position, state, this.redis.channelOf(output.stream), atMs];
+        const lastId = await this.redis.script<number>('commit', [...keys, ...args, ...output.values]);
+        if (lastId < 0) throw new StaleCursorError(`${stream} ${consumer} was claimed again`);
+        if (!this.followed.has(output.stream)) return;
+        for (const [index, json] of output.values.entries()) {
+          const id = lastId - output.values.length + 1 + index;
+          this.committed.set(output.stream, id, { id, atMs, json, era });
         }
       },
     };

@@ -101,18 +101,22 @@ export const SCRIPTS = {
       redis.call('HSETNX', KEYS[2], 'position:' .. ARGV[1], string.format('%.0f', size(KEYS[1], KEYS[2])[1] - 1))
       return { 1, unpack(redis.call('HMGET', KEYS[2], 'position:' .. ARGV[1], 'state:' .. ARGV[1])) }`,
   },
-  /** Keys: meta, output entries, output meta. Arguments: consumer, holder, position, state or '', channel, time, values. */
+  /**
+   * Keys: meta, output entries, output meta. Arguments: consumer, holder, position, state or '', channel, time, values.
+   * Returns the last value's id, 0 if there is none, or -1 for a holder that has lost the cursor.
+   */
   commit: {
     numberOfKeys: 3,
     lua: `${EVEN_WHEN_FULL}${APPEND}
-      if redis.call('HGET', KEYS[1], 'holder:' .. ARGV[1]) ~= ARGV[2] then return 0 end
+      if redis.call('HGET', KEYS[1], 'holder:' .. ARGV[1]) ~= ARGV[2] then return -1 end
+      local last = 0
       if #ARGV >= 7 then
-        append(KEYS[2], KEYS[3], ARGV[6], ARGV, 7)
+        last = append(KEYS[2], KEYS[3], ARGV[6], ARGV, 7)
         redis.call('PUBLISH', ARGV[5], '')
       end
       redis.call('HSET', KEYS[1], 'position:' .. ARGV[1], ARGV[3])
       if ARGV[4] ~= '' then redis.call('HSET', KEYS[1], 'state:' .. ARGV[1], ARGV[4]) end
-      return 1`,
+      return last`,
   },
   /** Keys: meta. Returns each consumer and its position. */
   positions: {
