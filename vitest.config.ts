@@ -1,4 +1,4 @@
-import { defineConfig } from 'vitest/config';
+import { configDefaults, defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
@@ -12,7 +12,16 @@ export default defineConfig({
       reportsDirectory: '.cache/coverage',
     },
     projects: [
-      { test: { name: 'unit', include: ['{packages,services,deploy}/**/*.test.ts'], testTimeout: 60_000 } },
+      {
+        test: {
+          name: 'unit',
+          include: ['{packages,services,deploy}/**/*.test.ts'],
+          exclude: [...configDefaults.exclude, '**/*.slow.test.ts'],
+          testTimeout: 60_000,
+        },
+      },
+      // Monte Carlo runs and long stories, which need no servers either.
+      { test: { name: 'slow', include: ['{packages,services,deploy}/**/*.slow.test.ts'], testTimeout: 180_000 } },
       {
         test: {
           name: 'system',
