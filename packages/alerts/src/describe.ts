@@ -8,11 +8,14 @@ const USUAL_SEVERITY: Record<EventType, Severity> = {
   changed: 'warning',
   'port-fault': 'warning',
   'port-recovered': 'info',
-  // Under these two, nothing else can be seen.
+  'signal-low': 'warning',
+  // Under these three, nothing else can be seen.
+  'signal-lost': 'critical',
   'poor-fit': 'critical',
   silent: 'critical',
   'fit-recovered': 'info',
   resumed: 'info',
+  'signal-restored': 'info',
 };
 
 export const severityOf = (type: EventType, { alerts }: Pick<Site, 'alerts'>): Severity =>

@@ -12,6 +12,9 @@ export const EVENT_TYPES = [
   'silent',
   'resumed',
   'changed',
+  'signal-lost',
+  'signal-low',
+  'signal-restored',
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
@@ -41,8 +44,12 @@ export interface SiteEvent {
   /** The path's name in the site's `alerts.paths`. */
   name?: string;
   port?: string;
+  /** Where many ports fail or recover together: all of them. `port` is then the first. */
+  ports?: string[];
   before: PathState | null;
   after: PathState | null;
+  /** On a `moved` of a path that keeps moving: how fast. Degrees need a bearing. */
+  rate?: { cosinesPerMinute: number; degPerMinute?: number };
   /** The deepest fade that the paths can make, without this change and with it. */
   fade?: { beforeDb: number; afterDb: number };
   message: string;

@@ -23,6 +23,10 @@ export interface TrackedFrame {
   learning?: true;
   /** Set from a `poor-fit` until the fit recovers, also where the site's rules ignore those events. */
   poorFit?: true;
+  /** Set while the signal is low or lost, also where the site's rules ignore those events. */
+  signal?: 'low' | 'lost';
+  /** Every track that is present now, also one that this frame's estimate does not list. */
+  tracks?: number[];
   ports: PortReport;
   /** On the frames at which the site model is fitted anew. */
   array?: ArrayReport;

@@ -90,6 +90,9 @@ export interface ArrayReport {
   couplingDb?: number;
   /** The diffuse field, relative to all the power. */
   scatterDb?: number;
+  /** How far the paths' signatures are from plane waves, as an RMS relative to the waves themselves. */
+  signatureDb?: number;
+  sigma?: { couplingDb?: number; scatterDb?: number };
 }
 
 export type Assumable = 'azimuthDeg' | 'elevationDeg' | 'virtualHeightM';
@@ -104,6 +107,8 @@ export interface Component {
   dw?: number;
   azimuthDeg: number | null;
   elevationDeg: number | null;
+  /** Of a wide or swaying reflector: its RMS half width, in direction cosines. */
+  width?: number;
   dopplerHz?: number;
   /** With a band: how much further it came than the earliest path. */
   excessPathM?: number;
@@ -187,6 +192,8 @@ export interface Solution extends Placement {
   status: Status;
   reasons: Reason[];
   residualDb: number | null;
+  /** The mean power over the frame's ports. */
+  receivedDbm?: number;
   /** The site model gave it, and not the frame alone. */
   learnt?: true;
   /** There are two paths whose levels cross, and power can't tell which has which. */

@@ -41,6 +41,12 @@ export const alertRulesSchema = z.strictObject({
   /** A move or a change of level must also be this many times its own sigma. */
   sigmas: z.number().min(0).max(100).default(4),
   silentSeconds: seconds.optional(),
+  /** The signal is low when it stays this far under its usual level. Users write it with either sign. */
+  signalLowDb: z.number().transform(Math.abs).pipe(z.number().positive().max(200)).default(20),
+  /** The signal is also low when it stays under this level. */
+  signalLowDbm: z.number().min(-250).max(100).optional(),
+  /** The transmitter pauses in normal use, so a low or lost signal raises no event. */
+  intermittent: z.boolean().default(false),
   paths: z.array(knownPathSchema).max(100).default([]),
   ignore: ignoredSchema.prefault({}),
   /** Where it differs from the type's usual one. */

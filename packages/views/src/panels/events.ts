@@ -17,6 +17,9 @@ export const EVENT_LOOKS: Record<EventType, [tone: Tone, title: string]> = {
   'fit-recovered': ['good', 'Fit recovered'],
   silent: ['bad', 'Silent'],
   resumed: ['good', 'Resumed'],
+  'signal-lost': ['bad', 'Signal lost'],
+  'signal-low': ['warn', 'Signal low'],
+  'signal-restored': ['good', 'Signal restored'],
 };
 
 export function eventBadge({ type, track }: SiteEvent): HTMLElement {

@@ -46,6 +46,11 @@ function showsBefore(event: SiteEvent, frame: TrackedFrame, then: TrackedFrame):
       return isSound;
     case 'fit-recovered':
       return !isSound;
+    case 'signal-lost':
+    case 'signal-low':
+      return isSound && frame.signal === undefined;
+    case 'signal-restored':
+      return frame.signal !== undefined;
     case 'silent':
     case 'resumed':
       return true;
