@@ -59,6 +59,15 @@ describe('fading', () => {
       widthHz: near(0.2),
     });
   });
+
+  it('turns a phase by a radian in N seconds at a spread of 0.16/N, as slow weather does', () => {
+    const waveAt = fadingWave({ ...WAVE, fading: 'wandering', dopplerSpreadHz: 0.16 / 600 }, 1);
+    const turnsDeg = Array.from(
+      { length: 2000 },
+      (_, at) => waveAt(600 * at + 600).phaseDeg - waveAt(600 * at).phaseDeg,
+    );
+    expect(rms(turnsDeg)).toEqual(near(180 / Math.PI));
+  });
 });
 
 describe('imperfections', () => {
@@ -86,6 +95,31 @@ describe('imperfections', () => {
   it('move the ports, which turns their phases', () => {
     const { phasesDeg } = read(lineOf(400, 1), { positionErrorM: 0.01, phaseNoiseDeg: 0 });
     expect(rms(phasesDeg as number[])).toBeCloseTo(3.6, 0);
+  });
+
+  it('give each antenna a lasting pattern, in level and phase, that is smooth in direction', () => {
+    // The ports lie along x, so waves from the north or the south reach them all in phase.
+    const from = (azimuthDeg: number, elevationDeg: number, seconds = 0) =>
+      read(line, { patternErrorDb: 1, phaseNoiseDeg: 0 }, seconds, [{ ...WAVE, azimuthDeg, elevationDeg }]);
+    const north = from(0, 10);
+    const apartDb = ({ powersDbm }: typeof north) => rms(powersDbm.map((dbm, port) => dbm! - north.powersDbm[port]!));
+    expect(rms(north.powersDbm as number[])).toBeCloseTo(1, 1);
+    expect(rms(north.phasesDeg as number[]) / 6.6).toBeCloseTo(1, 1);
+    expect(from(0, 10, 1000)).toEqual(north);
+    expect(apartDb(from(0, 11))).toBeLessThan(0.05);
+    expect(apartDb(from(180, 10))).toBeGreaterThan(1.2);
+  });
+
+  it('give each port a frequency response that is smooth across a band, and none without one', () => {
+    const frequenciesHz = Array.from({ length: 41 }, (_, step) => 280e6 + 1e6 * step);
+    const banded = { ...line, band: { frequenciesHz, longestExcessM: 10 } };
+    const powersDbm = read(banded, { responseErrorDb: 2 }).powersDbm as number[];
+    const apartDb = (steps: number) =>
+      rms(line.ports.map((_, port) => powersDbm[400 * steps + port] - powersDbm[port]));
+    expect(rms(powersDbm) / 2).toBeCloseTo(1, 1);
+    expect(apartDb(1)).toBeLessThan(0.4);
+    expect(apartDb(40)).toBeGreaterThan(2.4);
+    expect(read(line, { responseErrorDb: 2 })).toEqual(read(line, {}));
   });
 
   it('couple two ports by the stated leak', () => {

@@ -10,6 +10,10 @@ export interface Imperfections {
   slopeError?: number;
   /** The same of their places, east and north; and up, unless all stand at one height. */
   positionErrorM?: number;
+  /** The same of their antennas' gains in any one direction. Their phases differ by as much: 6.6° for each dB. */
+  patternErrorDb?: number;
+  /** With a band: the same of their gains at any one frequency, and likewise of their phases. */
+  responseErrorDb?: number;
   /** The leak between the two nearest ports. Others' falls with their distance. */
   couplingDb?: number;
   /** A diffuse field from the whole sky, relative to the paths together. */

@@ -1,6 +1,7 @@
 import { RADIANS_PER_DEGREE, SPEED_OF_LIGHT_M_PER_S } from './angles.ts';
 import { fadingWave, type SimulatedFading } from './fading.ts';
 import { coupling, diffuseFields, type Imperfections, truePorts, USUAL_SCATTER_SPREAD_HZ } from './imperfections.ts';
+import { antennaPatterns, portResponses } from './patterns.ts';
 import type { Random } from './random.ts';
 import type { Setup, Sweep } from './setup.ts';
 import { amplitudeOf, dbmOfAmplitude, fieldAt, type Phasor, type Wave } from './waves.ts';
@@ -44,11 +45,14 @@ export interface Conditions extends Noise, Imperfections {
 
 type SimulatedSetup = Pick<Setup, 'ports' | 'wavelengthM' | 'band'>;
 
-/** What each antenna gives when it is read, frequency by frequency. The diffuse field holds still during a scan. */
+/**
+ * What each antenna gives when it is read, frequency by frequency. The diffuse field holds still during a scan. It is
+ * random from port to port already, so the antennas' patterns apply to the paths alone.
+ */
 function antennaFields(
   { ports, wavelengthM, band }: SimulatedSetup,
   paths: readonly SimulatedPath[],
-  { couplingDb, scatterDb, scatterSpreadHz = USUAL_SCATTER_SPREAD_HZ, seed = 1 }: Conditions,
+  { patternErrorDb, couplingDb, scatterDb, scatterSpreadHz = USUAL_SCATTER_SPREAD_HZ, seed = 1 }: Conditions,
   { seconds = 0, delaysMs }: SweepTiming,
 ): Phasor[] {
   const ratios = band?.frequenciesHz.map((hz) => (hz * wavelengthM) / SPEED_OF_LIGHT_M_PER_S) ?? [1];
@@ -61,6 +65,7 @@ function antennaFields(
       : diffuseFields(ports, { wavelengthM, ratios, longestExcessM }, scatterSpreadHz * seconds, seed);
   const diffuseAmplitude = Math.hypot(...present.map(({ powerDbm }) => amplitudeOf(powerDbm + (scatterDb ?? 0))));
   const coupled = couplingDb === undefined ? undefined : coupling(ports, wavelengthM, couplingDb);
+  const patterns = patternErrorDb ? antennaPatterns(ports.length, patternErrorDb, seed) : undefined;
 
   return ratios.flatMap((ratio, row) => {
     let moment: { seconds: number; waves: Wave[]; fields?: Phasor[] } | undefined;
@@ -70,7 +75,8 @@ function antennaFields(
         moment = { seconds: readSeconds, waves: fadings.map((waveAt) => waveAt(readSeconds)) };
       const { waves } = moment;
       const arriving = (port: number): Phasor => {
-        const { re, im } = fieldAt(ports[port], waves, wavelengthM, readSeconds, ratio);
+        const received = patterns ? waves.map(patterns[port]) : waves;
+        const { re, im } = fieldAt(ports[port], received, wavelengthM, readSeconds, ratio);
         const added = diffuse?.[row][port] ?? { re: 0, im: 0 };
         return { re: re + diffuseAmplitude * added.re, im: im + diffuseAmplitude * added.im };
       };
@@ -87,7 +93,7 @@ export function simulateSweep(
   random: Random,
   timing: SweepTiming = {},
 ): Sweep {
-  const { snrDb = Infinity, readingNoiseDb = 0, phaseNoiseDeg, seed = 1 } = conditions;
+  const { snrDb = Infinity, readingNoiseDb = 0, phaseNoiseDeg, responseErrorDb, seed = 1 } = conditions;
   const { delaysMs } = timing;
   const ports = truePorts(stated, conditions, seed);
   const strongestDbm = Math.max(...paths.map((path) => path.powerDbm));
@@ -96,17 +102,20 @@ export function simulateSweep(
     re: re + receiverSigma * random.normal(),
     im: im + receiverSigma * random.normal(),
   }));
+  const responses =
+    band && responseErrorDb ? portResponses(ports.length, band.frequenciesHz, responseErrorDb, seed) : undefined;
   const sweep: Sweep = {
     powersDbm: fields.map(({ re, im }, at) => {
       const { gainDb, slope } = ports[at % ports.length];
-      const trueDbm = dbmOfAmplitude(Math.hypot(re, im));
+      const trueDbm = dbmOfAmplitude(Math.hypot(re, im)) + (responses?.[at].gainDb ?? 0);
       const powerDbm = trueDbm + gainDb + (slope - 1) * (trueDbm - strongestDbm) + readingNoiseDb * random.normal();
       return Number.isFinite(powerDbm) ? powerDbm : null;
     }),
   };
   if (phaseNoiseDeg !== undefined) {
     sweep.phasesDeg = fields.map(
-      ({ re, im }) => Math.atan2(im, re) / RADIANS_PER_DEGREE + phaseNoiseDeg * random.normal(),
+      ({ re, im }, at) =>
+        Math.atan2(im, re) / RADIANS_PER_DEGREE + (responses?.[at].phaseDeg ?? 0) + phaseNoiseDeg * random.normal(),
     );
   }
   if (delaysMs) sweep.delaysMs = fields.map((_, at) => delaysMs[at % ports.length]);

@@ -27,6 +27,7 @@ A wave is AZIMUTH,ELEVATION,POWER in degrees and dBm, and then any of:
   excess=M    how much further it came than the direct path, for a site with a band
   fading=still|wandering|rayleigh|rician  POWER is then its mean; a wandering wave drifts only in phase
   rice=DB, spread=HZ  its Rice factor (default: 6) and RMS Doppler spread (default: 0.05)
+    Slow weather is fading=wandering with spread=0.16/N, which turns the phase by a radian in N seconds.
   from=S, until=S, repeat=S  when it is there, in seconds from the start
 
 Without --wave, the waves, noise and imperfections are those of the site's simulator source, or else an example.
