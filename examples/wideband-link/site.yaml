@@ -2,8 +2,10 @@
 # The site is made up, and readings.csv is simulated.
 site: wideband-link
 
-# The band resolves 10 m of excess path. Its 2 MHz steps repeat every 150 m, so up to 75 m is searched.
+# The band resolves 10 m of excess path. Its 2 MHz steps repeat every 150 m, so a reflector is placed only
+# because the site says that no path is more than 70 m longer than the direct one.
 band:
+  longestExcessM: 70
   frequenciesHz:
     [
       5985e6,

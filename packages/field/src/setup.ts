@@ -81,6 +81,8 @@ export interface Band {
 export interface Setup {
   wavelengthM: number;
   band?: Band;
+  /** The site file states no `band.longestExcessM`. The default bounds the search, but real paths may be longer. */
+  isExcessUnbounded?: true;
   ports: Port[];
   lines: Line[];
   anchor?: Anchor;

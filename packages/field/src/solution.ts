@@ -112,8 +112,12 @@ export interface Component {
   dopplerHz?: number;
   /** With a band: how much further it came than the earliest path. */
   excessPathM?: number;
+  /** The band repeats at this length, and the site's bound does not rule out a path longer by any multiple of it. */
+  excessRepeatM?: number;
   /** With a band and the transmitter's range: where one bounce would lie. */
   reflector?: Position;
+  /** In the place of `reflector` under an `excessRepeatM`: the nearest few distances along the bearing at which it may lie. */
+  reflectorDistancesM?: number[];
   /** Under a `hops` anchor: its hops and layer, such as `2F`, and that layer's virtual height. */
   mode?: string;
   virtualHeightM?: number;

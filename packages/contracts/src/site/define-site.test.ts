@@ -20,6 +20,12 @@ describe('a site', () => {
     expect(site.band.longestExcessM).toBeCloseTo(149.9, 1);
   });
 
+  it('knows whether the longest excess path was stated', () => {
+    const frequenciesHz = [299e6, 300e6, 301e6];
+    expect(siteOf({ band: { frequenciesHz } }).isExcessUnbounded).toBe(true);
+    expect(siteOf({ band: { frequenciesHz, longestExcessM: 100 } }).isExcessUnbounded).toBeUndefined();
+  });
+
   it('bounds the search of a band that never repeats', () => {
     const { band } = siteOf({ band: { frequenciesHz: [295e6, 297.137e6, 299.541e6, 302.923e6, 305e6] } });
     expect(band.longestExcessM).toBeCloseTo(20 * 29.98, 0);

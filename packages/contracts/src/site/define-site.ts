@@ -51,9 +51,10 @@ export function siteOrProblems(keys: unknown, folder: string): Site | Problem[] 
   }
   if (!parsed.success || problems.length > 0) return problems;
 
-  const { site: id, calibration: _, band: _written, phase, ...rest } = parsed.data;
+  const { site: id, calibration: _, band: written, phase, ...rest } = parsed.data;
   const geometry = { frequencyHz, wavelengthM, ports, lines: lines ?? findLines(ports), ...(band && { band }) };
-  return { ...rest, ...geometry, id, folder, offsetsDb, phase: { sign: phase.sign, offsetsDeg } };
+  const bound = written && written.longestExcessM === undefined && { isExcessUnbounded: true as const };
+  return { ...rest, ...geometry, ...bound, id, folder, offsetsDb, phase: { sign: phase.sign, offsetsDeg } };
 }
 
 function wellFormed(keys: Record<string, unknown>): Partial<SiteSettings> {

@@ -131,17 +131,32 @@ function arrivalsOf(input: SceneAtSite, orientation: Orientation, wave: number, 
     if (given?.angles)
       return [{ u: given.u, v: given.v, w: given.w, sign, angles: given.angles, isSideSettled: false }];
     errors ??= errorsOfWave(input, orientation, wave);
+    const reported = restsOnExactAnchor(input, orientation, wave) ? sumOf(errors.fitted, errors.systematic) : undefined;
     const places = given
       ? [given]
       : aliasesWithin(placeOf(input, orientation, wave, sign), prepared.aperture, WIDEST_COSINES);
     for (const at of places) {
-      for (const angles of sky(at, errors.fitted, errors.systematic))
+      for (const angles of sky(at, errors.fitted, errors.systematic, reported))
         arrivals.push({ u: at.u, v: at.v, w: at.w, sign, angles, isSideSettled: false });
     }
   }
   if (mayFlip && arrivals.every(({ sign }) => sign === arrivals[0].sign))
     for (const arrival of arrivals) arrival.isSideSettled = true;
   return arrivals;
+}
+
+/**
+ * Whether a wave's bearing is measured from an anchor that lacks a sigma. No real array carries an exact direction over
+ * to another wave exactly, so the array's own error then counts in that wave's sigmas.
+ */
+function restsOnExactAnchor(
+  { prepared: { anchor }, scene }: SceneAtSite,
+  { modes }: Orientation,
+  wave: number,
+): boolean {
+  if (!anchor || !('sigmaAzimuthDeg' in anchor) || scene.origin) return false;
+  if (anchor.kind === 'hops') return anchor.sigmaAzimuthDeg === 0 && !modes?.[wave];
+  return anchor.sigmaAzimuthDeg === 0 || anchor.sigmaElevationDeg === 0;
 }
 
 function errorsOfWave({ prepared, scene, systematic }: SceneAtSite, orientation: Orientation, wave: number): Errors {

@@ -9,7 +9,16 @@ import {
 import { aliasesWithin } from './aliases.ts';
 import { type Arrival, directWaveOf } from './candidates.ts';
 import { offsetCovariance } from './covariance.ts';
-import { type Delay, delayOf, hasDelays, reflectorOf } from './delays.ts';
+import {
+  type Delay,
+  delayOf,
+  distancesOf,
+  hasDelays,
+  longestPlacedM,
+  possibleLengthsOf,
+  reflectorOf,
+  repeatOf,
+} from './delays.ts';
 import { isFaint, mirrorCentreOf, type Mode, offsetFrom, type Orientation, type SceneAtSite } from './orientation.ts';
 import { NO_ANGLES } from './angles.ts';
 
@@ -73,7 +82,7 @@ export function componentsOf(input: SceneAtSite, arrivals: readonly Arrival[], o
   if (hasDelays(input)) {
     const direct = directWaveOf(input, orientation);
     const delays = arrivals.map(({ sign }, wave) => {
-      const delay = delayOf(input, direct, arrivals[direct].sign, wave, sign);
+      const delay = delayOf(input, direct, arrivals[direct].sign, wave, sign, longestPlacedM(input));
       return { ...delay, lengthM: delay.lengthM - prepared.wavelengthM * (aliasCycles[wave] - aliasCycles[direct]) };
     });
     addDelays(input, components, delays, direct);
@@ -107,12 +116,19 @@ function addDelays(input: SceneAtSite, components: Component[], delays: readonly
     component.phaseDeg = signedDeg(component.phaseDeg + 360 * cyclesPerM * (hiddenM - delays[reference].hiddenM));
     if (isEarly && isFaint(scene, wave)) return;
     component.excessPathM = Math.max(0, lengthM - delays[earliest].lengthM);
-    if (wave !== earliest) component.sigma.excessPathM = Math.hypot(sigmaM, delays[earliest].sigmaM);
+    if (wave === earliest) return;
+    component.sigma.excessPathM = Math.hypot(sigmaM, delays[earliest].sigmaM);
+    if (possibleLengthsOf(input, component).length > 1) component.excessRepeatM = repeatOf(band!);
   });
   if (earliest !== direct || (anchor?.kind !== 'strongest' && anchor?.kind !== 'lowest') || !anchor.rangeM) return;
   for (const component of components) {
-    const reflector = reflectorOf(component, anchor, anchor.rangeM);
-    if (reflector) [component.reflector, component.sigma.reflector] = [reflector.at, reflector.sigma];
+    if (component.excessRepeatM === undefined) {
+      const reflector = reflectorOf(component, anchor, anchor.rangeM);
+      if (reflector) [component.reflector, component.sigma.reflector] = [reflector.at, reflector.sigma];
+    } else {
+      const distancesM = distancesOf(component, anchor, anchor.rangeM, possibleLengthsOf(input, component));
+      if (distancesM) component.reflectorDistancesM = distancesM;
+    }
   }
 }
 

@@ -20,6 +20,8 @@ export const WIDEST_COSINES = 1.5;
 /** Sets of directions listed for the best scene and for each rival. Nobody reads more. */
 export const MOST_LISTS_OF_BEST = 16;
 export const MOST_LISTS_OF_RIVAL = 2;
+/** Distances listed for a reflector that a repeating band can't place. The rest follow from the repeat. */
+export const MOST_DISTANCES = 5;
 /** Of a cosine that the ports don't measure: so large that it weighs nothing beside one that they do. */
 export const UNKNOWN_VARIANCE = 1e4;
 

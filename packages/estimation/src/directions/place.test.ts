@@ -15,6 +15,7 @@ import { cosinesAt, drawScene } from '../design/scenes.ts';
 import { siteOf, TEST_ANCHOR } from '../design/test-site.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { fittedDbmOf } from '../methods/reproduction.ts';
+import { raised, scattered } from '../testing/arrays.ts';
 import { anchorWaveOf, mirrored, place, visibleScenes } from './index.ts';
 
 const star = (settings: Partial<Setup> = {}) => siteOf(['star', 97], settings);
@@ -57,6 +58,59 @@ const unsided = (scene: Scene, wave: number, sign: number): Scene => ({
 
 const usual = wavesOf([40, 12, 0], [75, 35, -4], [270, 20, -9]);
 const overhead = wavesOf([200, 65, 0], [170, 55, -4], [260, 70, -9]);
+
+describe('an offset longer than 2', () => {
+  const uneven = siteOf(scattered(24, 2));
+  const withOffsets = (offsets: Partial<Scene['waves'][number]>[], sigma?: number): Scene => {
+    const scene = sceneOf(low, usual, sigma);
+    return { ...scene, waves: scene.waves.map((wave, at) => ({ ...wave, ...offsets[at - 1] })) };
+  };
+  const far = [{ du: 2.17, dv: -1.33 }];
+
+  it('is doubted with no anchor, also between two reflections', () => {
+    expect(codes(place(uneven, [withOffsets(far)]))).toEqual(['impossible-offset']);
+    const apart = [
+      { du: 1.2, dv: 0 },
+      { du: -1.2, dv: 0 },
+    ];
+    expect(codes(place(uneven, [withOffsets(apart)]))).toEqual(['impossible-offset']);
+    expect(codes(place(uneven, [withOffsets([apart[0], { ...apart[1], sideKnown: false }])]))).toEqual([]);
+  });
+
+  it('is doubted under an anchor, however faint its wave', () => {
+    const anchored = siteOf(scattered(24, 2), { anchor: TEST_ANCHOR });
+    expect(codes(place(anchored, [withOffsets([{ ...far[0], powerDbm: -30 }])]))).toEqual(['impossible-offset']);
+  });
+
+  it('is allowed within its sigma, and where an alias is shorter', () => {
+    const near = { du: 0.5, dv: -0.5 };
+    expect(codes(place(uneven, [withOffsets([far[0], near], 0.2)]))).toEqual([]);
+    expect(codes(place(siteOf(['grid', 64]), [withOffsets(far)]))).toEqual([]);
+  });
+
+  it('makes a scene give way to a rival that has none', () => {
+    const rival = sceneOf(low, usual);
+    expect(visibleScenes(uneven, [withOffsets(far), rival])).toEqual([rival]);
+  });
+});
+
+describe('an anchor with no stated sigma', () => {
+  it.each([
+    ['a plane', scattered(24, 2)],
+    ['a solid array', raised(scattered(24, 2), 0, 2)],
+  ])("leaves other bearings no surer than the array's own error allows, on %s", (_, ports) => {
+    const second = (stated: Partial<typeof TEST_ANCHOR>): Component =>
+      place(siteOf(ports, { anchor: { ...TEST_ANCHOR, ...stated } }), [sceneOf(low, usual, 1e-6)]).components[1];
+    const exact = second({ sigmaAzimuthDeg: 1e-6, sigmaElevationDeg: 1e-6 });
+    expect(exact.sigma.azimuthDeg).toBeLessThan(0.001);
+    for (const { sigma, azimuthDeg } of [second({}), second({ sigmaElevationDeg: 1e-6 })]) {
+      // 3 % of the beamwidth of an array about four wavelengths across is 0.4°.
+      expect(sigma.azimuthDeg).toSatisfy((degrees: number) => degrees > 0.4 && degrees < 0.8);
+      expect(sigma.elevationDeg).toBeGreaterThan(0.4);
+      expect(azimuthDeg).toBeCloseTo(exact.azimuthDeg!, 6);
+    }
+  });
+});
 
 describe('with no anchor', () => {
   it('gives no bearing, keeps the orientation and lists the mirror image', () => {
@@ -185,7 +239,7 @@ describe('weak waves', () => {
 
   it('gives a faint invisible one no bearing, and leaves the others theirs', () => {
     const scene = sceneOf(low, [...usual, ...wavesOf([0, 0, -32])]);
-    Object.assign(scene.waves[3], { du: 0.5, dv: 0.5 });
+    Object.assign(scene.waves[3], { du: 0.1, dv: 0.3 });
     const placed = place(low, [scene]);
     expect(placed).toMatchObject({ directions: 'absolute', reasons: [] });
     expect(angles(placed.components)).toEqual([...truth(usual), [null, null]]);
@@ -347,7 +401,8 @@ describe('sigmas', () => {
   }
 
   it.each([0, 2, 5, 40, 88, 89.8])('cover the truth at %f° of elevation', (elevationDeg) => {
-    const shares = coverage(low, () => wavesOf([40, 12, 0], [150, elevationDeg, -6]), 0.005);
+    const exact = star({ anchor: { ...TEST_ANCHOR, sigmaAzimuthDeg: 1e-6, sigmaElevationDeg: 1e-6 } });
+    const shares = coverage(exact, () => wavesOf([40, 12, 0], [150, elevationDeg, -6]), 0.005);
     for (const share of shares) expect(share).toBeGreaterThan(0.92);
     if (elevationDeg === 40) for (const share of shares) expect(share).toBeLessThan(0.98);
   });

@@ -4,10 +4,11 @@ import { type Candidate, candidatesOf, choose, countOfChoices, directWaveOf } fr
 import { componentsOf, unanchoredArrivals } from './components.ts';
 import { ARRAY_ERROR, METHOD_ERROR, MOST_LISTS_OF_BEST, MOST_LISTS_OF_RIVAL } from './constants.ts';
 import { NO_ERROR, sumOf } from './covariance.ts';
-import { delayOf, hasDelays } from './delays.ts';
+import { delayOf, hasDelays, longestPlacedM } from './delays.ts';
 import { depthOf } from './depth.ts';
 import { groundOf } from './ground-reflection.ts';
 import { isFaint, type SceneAtSite, SIGNS, strongWaves } from './orientation.ts';
+import { impossibleOffsetOf } from './reach.ts';
 import type { Sky } from './angles.ts';
 import { skyOf } from './sky.ts';
 
@@ -38,7 +39,7 @@ export function place(
   if (!candidates?.length) {
     const [components, ...mirrors] = signsOf(best).map((sign) => unanchoredList(best, sign));
     const alternatives = [...mirrors, ...rivals.map((rival) => unanchoredList(rival, signsOf(rival)[0]))];
-    const reasons = candidates ? [outOfSight(prepared)] : [];
+    const reasons = candidates ? [outOfSight(prepared)] : impossibleOffset(best);
     return { directions: 'relative', reference, components, alternatives, reasons };
   }
 
@@ -64,7 +65,9 @@ export function place(
 export function visibleScenes(prepared: PreparedSetup, scenes: readonly Scene[]): Scene[] {
   if (scenes.length < 2) return [...scenes];
   const inputs = scenes.map((scene) => atSite(prepared, scene));
-  const visible = inputs.filter((input) => candidatesOf(input)?.length !== 0);
+  const visible = inputs.filter(
+    (input) => candidatesOf(input)?.length !== 0 && impossibleOffsetOf(input) === undefined,
+  );
   const kept = visible.length > 0 ? visible : inputs;
   const causal = kept.filter((input) => !hasDelays(input) || causalSigns(input).length > 0);
   return (causal.length > 0 ? causal : kept).map(({ scene }) => scene);
@@ -141,10 +144,10 @@ function reasonsOf(input: SceneAtSite, candidates: readonly Candidate[]): Reason
   if (unseen.some((wave) => !isFaint(scene, wave))) {
     const message = 'A wave lies outside the sky or the sector, so it has no bearing and may not be real.';
     reasons.push({ code: 'out-of-sight', message });
-  }
+  } else reasons.push(...impossibleOffset(input));
   const direct = directWaveOf(input, orientation);
   const isEarly = (wave: number): boolean =>
-    delayOf(input, direct, arrivals[direct][0].sign, wave, arrivals[wave][0].sign).isEarly;
+    delayOf(input, direct, arrivals[direct][0].sign, wave, arrivals[wave][0].sign, longestPlacedM(input)).isEarly;
   if (
     anchor?.kind !== 'hops' &&
     anchor &&
@@ -166,6 +169,16 @@ function reasonsOf(input: SceneAtSite, candidates: readonly Candidate[]): Reason
     reasons.push({ code: 'many-candidates', message });
   }
   return reasons;
+}
+
+/** Given only where `out-of-sight` is not, since that says more of the same fault. */
+function impossibleOffset(input: SceneAtSite): Reason[] {
+  const length = impossibleOffsetOf(input);
+  if (length === undefined) return [];
+  const message =
+    `Two waves are ${length.toFixed(2)} apart in direction cosines, and no two directions are more than 2 apart. ` +
+    "One of them may not be real, or the site's frequency or the ports' places may be wrong.";
+  return [{ code: 'impossible-offset', message }];
 }
 
 function outOfSight({ anchor, sector }: PreparedSetup): Reason {

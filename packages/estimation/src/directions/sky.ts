@@ -12,7 +12,7 @@ import { acosDeg, sigmaOfAcosDeg, sigmaOfAzimuthDeg } from './angle-sigmas.ts';
 import { type Angles, NO_ANGLES, type Sky } from './angles.ts';
 import { type Bounds, boundsOf, degreesOutside } from './bounds.ts';
 import { ARRAY_ERROR, LEAST_RISE, SIGMAS_TO_RULE_OUT } from './constants.ts';
-import { AXES, type Covariance, NO_ERROR, quadraticOf, sigmaAlong, sumOf } from './covariance.ts';
+import { AXES, type Covariance, NO_ERROR, sigmaAlong, sumOf } from './covariance.ts';
 import { depthOf } from './depth.ts';
 import { solidSky } from './solid-sky.ts';
 
@@ -37,28 +37,27 @@ export function skyOf(prepared: PreparedSetup): Sky {
   // Over ground the sector describes the paths from above, and each has its image below.
   const [low, high] = bounds.elevationDeg;
   const images = skyAlongLine(axis, { ...bounds, elevationDeg: [-high, -low] });
-  return (at, covariance, systematic) => (at.u >= 0 ? sky : images)(at, covariance, systematic);
+  return (at, ...errors) => (at.u >= 0 ? sky : images)(at, ...errors);
 }
 
 const cosDeg = (degrees: number): number => Math.cos(degrees * RADIANS_PER_DEGREE);
 const sinDeg = (degrees: number): number => Math.sin(degrees * RADIANS_PER_DEGREE);
 const atan2Deg = (y: number, x: number): number => Math.atan2(y, x) / RADIANS_PER_DEGREE;
-const margin = (sigma: number, systematic: Covariance, along: Vector): number =>
-  SIGMAS_TO_RULE_OUT * Math.sqrt(sigma * sigma + quadraticOf(systematic, along));
+const margin = (covariance: Covariance, systematic: Covariance, along: Vector): number =>
+  SIGMAS_TO_RULE_OUT * Math.hypot(sigmaAlong(covariance, along), sigmaAlong(systematic, along));
 
 function skyOverPlane(bounds: Bounds): Sky {
   const [low, high] = bounds.elevationDeg;
   const [inner, outer] = [cosDeg(high), cosDeg(low)];
-  return ({ u, v }, covariance, systematic) => {
+  return ({ u, v }, covariance, systematic, reported = covariance) => {
     const radius = Math.sqrt(u * u + v * v);
     const outward = radius ? { u: u / radius, v: v / radius, w: 0 } : AXES[1];
     const across = { u: outward.v, v: -outward.u, w: 0 };
-    const sigmaOutward = sigmaAlong(covariance, outward);
-    if (Math.max(radius - outer, inner - radius) > margin(sigmaOutward, systematic, outward)) return [];
-    const sigmaAcross = sigmaAlong(covariance, across);
+    if (Math.max(radius - outer, inner - radius) > margin(covariance, systematic, outward)) return [];
     const azimuthDeg = compassDeg(atan2Deg(u, v));
     const outsideDeg = Math.min(90, degreesOutside(bounds, azimuthDeg));
-    if (radius * sinDeg(outsideDeg) > margin(sigmaAcross, systematic, across)) return [];
+    if (radius * sinDeg(outsideDeg) > margin(covariance, systematic, across)) return [];
+    const [sigmaOutward, sigmaAcross] = [sigmaAlong(reported, outward), sigmaAlong(reported, across)];
     const sigmaAzimuthDeg = sigmaOfAzimuthDeg(radius, sigmaAcross, sigmaOutward);
     if (low === high) return [{ azimuthDeg, elevationDeg: low, sigmaAzimuthDeg, assumed: ['elevationDeg'] }];
     const sigmaElevationDeg = sigmaOfAcosDeg(radius, sigmaOutward);
@@ -81,9 +80,9 @@ function skyAlongLine(axis: Axis, bounds: Bounds): Sky {
   };
   const [least, most] = [-reach(-1), reach(1)];
 
-  return ({ u }, covariance, systematic) => {
-    const sigma = sigmaAlong(covariance, AXES[0]);
-    if (Math.max(u - most, least - u) > margin(sigma, systematic, AXES[0])) return [];
+  return ({ u }, covariance, systematic, reported = covariance) => {
+    const sigma = sigmaAlong(reported, AXES[0]);
+    if (Math.max(u - most, least - u) > margin(covariance, systematic, AXES[0])) return [];
     if (isUpright(axis)) {
       const sine = u / axis.z;
       return [{ azimuthDeg: null, elevationDeg: 90 - acosDeg(sine), sigmaElevationDeg: sigmaOfAcosDeg(sine, sigma) }];
@@ -94,7 +93,7 @@ function skyAlongLine(axis: Axis, bounds: Bounds): Sky {
     const cosine = (u - axis.z * sinDeg(low)) / size;
     const openingDeg = acosDeg(cosine);
     const azimuths = (openingDeg % 180 === 0 ? [1] : [1, -1]).map((side) => compassDeg(headingDeg + side * openingDeg));
-    const marginDeg = sigmaOfAcosDeg(cosine, margin(sigma, systematic, AXES[0]) / size);
+    const marginDeg = sigmaOfAcosDeg(cosine, margin(covariance, systematic, AXES[0]) / size);
     const sigmaAzimuthDeg = sigmaOfAcosDeg(cosine, sigma / size);
     const inside = azimuths.filter((azimuthDeg) => degreesOutside(bounds, azimuthDeg) === 0);
     return (inside.length > 0 ? inside : azimuths)

@@ -40,7 +40,7 @@ export function solidSky(aperture: Aperture, bounds: Bounds, front: Vector, leas
   const [low, high] = bounds.elevationDeg;
   const [up, ahead] = [AXES[2], front].map((vector) => toAperture(aperture, vector));
 
-  return (at, fitted, systematic) => {
+  return (at, fitted, systematic, reported = fitted) => {
     const hasDepth = fitted.ww < UNKNOWN_VARIANCE / 2;
     const thin = hasDepth ? depth.normal : AXES[2];
     const isOnGround = Math.abs(dotOf(thin, up)) > LEAST_GROUND_RISE;
@@ -66,7 +66,7 @@ export function solidSky(aperture: Aperture, bounds: Bounds, front: Vector, leas
       const aside = Math.min(90, degreesOutside(bounds, azimuthDeg)) * RADIANS_PER_DEGREE;
       if (radius * Math.sin(aside) > SIGMAS_TO_RULE_OUT * margin(across)) continue;
 
-      const sigma = sigmasOf(unit, fitted);
+      const sigma = sigmasOf(unit, reported);
       const sigmaAzimuthDeg = sigmaOfAzimuthDeg(radius, sigma(across), sigma(upward) * Math.abs(direction.w));
       const angles: Angles =
         low === high

@@ -24,6 +24,8 @@ import { spaceBoundsOf } from '../testing/space-bound.ts';
 import { mirrored, place } from './index.ts';
 
 const NOISE = { snrDb: 45, readingNoiseDb: 0.05 };
+/** A simulated array is perfect, so sigmas are compared under an anchor that is stated to be so too. */
+const EXACT = { ...TEST_ANCHOR, sigmaAzimuthDeg: 1e-6, sigmaElevationDeg: 1e-6 };
 const TOWER = raised(scattered(64, 3), 0, 3);
 const ABOVE = { sector: { elevationDeg: [0, 90] } } satisfies Partial<Setup>;
 
@@ -161,7 +163,7 @@ describe('with an anchor', () => {
 
 describe('a band', () => {
   const band = evenBand(16, 0.002);
-  const anchor = { ...TEST_ANCHOR, azimuthDeg: 200, elevationDeg: 80, rangeM: 20_000 };
+  const anchor = { ...EXACT, azimuthDeg: 200, elevationDeg: 80, rangeM: 20_000 };
   const site = siteOf(scattered(12, 3), { band, anchor });
   const waves = wavesOf([200, 80, 0, 0], [170, 55, -5, 900], [290, 50, -9, 2400]);
   const lengthsOf = (components: Component[]) =>
@@ -196,6 +198,47 @@ describe('a band', () => {
     });
     expect(rms(misses.flat())).toBeGreaterThan(0.6);
     expect(rms(misses.flat())).toBeLessThan(1.4);
+  });
+
+  describe('that repeats', () => {
+    const repeatM = 7500;
+    const near = { ...anchor, azimuthDeg: 40, elevationDeg: 12 };
+    const pair = wavesOf([40, 12, 0, 0], [170, 55, -5, 900]);
+
+    // Their excess paths are between one and two repeats, and the second is so near two that it seems to arrive before the direct path.
+    it.each([6500, 9500])(
+      'lists the distances of a reflector %d m away, and places none, under no stated bound',
+      (distanceM) => {
+        const crane = scaledBy(vectorOf(pair[1]), distanceM);
+        const excessPathM = distanceM + lengthOf(added(scaledBy(vectorOf(near), near.rangeM), crane, -1)) - near.rangeM;
+        const unbounded = siteOf(scattered(12, 3), { band, anchor: near, isExcessUnbounded: true });
+        const [direct, far] = expectPlaced(unbounded, pair.with(1, { ...pair[1], excessPathM }));
+        expect(direct).not.toHaveProperty('excessRepeatM');
+        expect(far).not.toHaveProperty('reflector');
+        expect(far.excessRepeatM).toBeCloseTo(repeatM, 0);
+        expect(far.excessPathM! / (excessPathM - repeatM)).toBeCloseTo(1, 1);
+        expect(far.reflectorDistancesM).toHaveLength(5);
+        expect(far.reflectorDistancesM![1] / distanceM).toBeCloseTo(1, 2);
+      },
+    );
+
+    it('lists only the distances that a bound beyond the repeat allows', () => {
+      const [scene] = solved(siteOf(scattered(12, 3), { band, anchor: near }), pair).evidence.scenes;
+      const under = (longestExcessM: number): Component =>
+        place(siteOf(scattered(12, 3), { band: { ...band, longestExcessM }, anchor: near }), [scene]).components[1];
+      expect(under(9000).reflectorDistancesM).toHaveLength(2);
+      expect(under(9000).reflector).toBeUndefined();
+      const { eastM, northM, upM } = under(8000).reflector!;
+      expect(Math.hypot(eastM, northM, upM)).toBeCloseTo(under(9000).reflectorDistancesM![0], 6);
+    });
+
+    it('is not one with uneven steps, which places a reflector under no stated bound', () => {
+      const frequenciesHz = band.frequenciesHz.map((hz, step) => hz + 12_000 * Math.sin(step ** 2));
+      const uneven = siteOf(scattered(12, 3), { band: { ...band, frequenciesHz }, anchor, isExcessUnbounded: true });
+      const [, wall] = solved(uneven, waves).solution.components;
+      expect(wall.reflector).toBeDefined();
+      expect(wall.excessRepeatM).toBeUndefined();
+    });
   });
 
   it('doubts an anchor that is not the first to arrive, and places no reflector', () => {
@@ -274,7 +317,7 @@ describe('hops', () => {
 
 it.each([
   ['a tower', siteOf(TOWER, ABOVE), 4],
-  ['a band', siteOf(scattered(12, 3), { anchor: TEST_ANCHOR, band: evenBand(16, 0.002) }), 3],
+  ['a band', siteOf(scattered(12, 3), { anchor: EXACT, band: evenBand(16, 0.002) }), 3],
 ])('the bearings of %s err as their sigmas say, near the Cramér-Rao bound', (_, site, paths) => {
   const trial = { paths, frames: 50, apart: 0.3, readingNoiseDb: 0.1, snrDb: 40 };
   const misses = drawFrames(site, trial).flatMap(({ waves, sweeps }) => {

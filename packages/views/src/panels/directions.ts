@@ -72,7 +72,11 @@ function ghostOf({ type, track, before }: SiteEvent, referenceDbm: number): Path
 }
 
 function reflectorOf(path: Path): string | undefined {
-  const { reflector, sigma } = path.component;
+  const { reflector, reflectorDistancesM, sigma } = path.component;
+  if (reflectorDistancesM) {
+    const distances = reflectorDistancesM.map((metres) => decimal(metres, 0)).join(', ');
+    return `The band repeats, so one bounce of ${nameOf(path)} may lie ${distances} m away, or further.`;
+  }
   const along = (key: keyof Position, forward: string, back: string): string => {
     const [metres, spread] = [reflector![key], sigma.reflector?.[key]];
     return `${decimal(Math.abs(metres), 0)}${spread ? ` ±${Math.ceil(spread)}` : ''} m ${metres < 0 ? back : forward}`;

@@ -76,6 +76,11 @@ const MODEL_COLUMNS: Record<string, (estimate: Estimate, component?: Component) 
   sigma_mean_power_db: (_, component) => component?.fading?.sigma.meanPowerDb,
   rice_factor_db: (_, component) => component?.fading?.riceFactorDb,
   doppler_spread_hz: (_, component) => component?.fading?.dopplerSpreadHz,
+  received_dbm: ({ receivedDbm }) => receivedDbm,
+  width: (_, component) => component?.width,
+  excess_repeat_m: (_, component) => component?.excessRepeatM,
+  reflector_distances_m: (_, component) =>
+    component?.reflectorDistancesM?.map((metres) => Number(metres.toPrecision(4))).join(' '),
 };
 
 export const CSV_HEADER = csvRow(

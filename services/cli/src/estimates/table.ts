@@ -109,7 +109,11 @@ function detailLines({ ground, lines = [] }: Estimate): string[] {
 }
 
 function linkLines({ components, fade }: Estimate): string[] {
-  const lines = components.flatMap(({ reflector, sigma }, index) => {
+  const lines = components.flatMap(({ reflector, reflectorDistancesM, sigma }, index) => {
+    if (reflectorDistancesM) {
+      const distances = reflectorDistancesM.map((metres) => fixed(metres, 0)).join(', ');
+      return `  Reflector of ${index + 1}: ${distances} m away, or further. The band repeats; band.longestExcessM can rule some out.`;
+    }
     if (!reflector) return [];
     const along = (key: keyof Position): string => measured(reflector[key], sigma.reflector?.[key], 1);
     return `  Reflector of ${index + 1}: ${along('eastM')} m east, ${along('northM')} m north, ${along('upM')} m up`;

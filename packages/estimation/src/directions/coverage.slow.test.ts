@@ -10,23 +10,19 @@ import { solve } from '../solve.ts';
 const NOISE = { snrDb: 30, readingNoiseDb: 0.3 };
 const FRAMES = 120;
 const ROUGH = { ...TEST_ANCHOR, elevationDeg: 25, sigmaAzimuthDeg: 1, sigmaElevationDeg: 5 };
+const EXACT = { ...TEST_ANCHOR, sigmaAzimuthDeg: 1e-6, sigmaElevationDeg: 1e-6 };
 const shareWithin = (sigmas: number[], most: number) =>
   sigmas.filter((each) => each <= most * 1.001).length / sigmas.length;
 
 describe('bearings', () => {
   it.each<[string, LayoutKind, number, Partial<Setup>]>([
-    ['an exact anchor', 'star', 0.95, { anchor: TEST_ANCHOR }],
-    [
-      'paths at the horizon',
-      'star',
-      0.95,
-      { anchor: { ...TEST_ANCHOR, elevationDeg: 1 }, sector: { elevationDeg: [0, 8] } },
-    ],
+    ['an exact anchor', 'star', 0.95, { anchor: EXACT }],
+    ['paths at the horizon', 'star', 0.95, { anchor: { ...EXACT, elevationDeg: 1 }, sector: { elevationDeg: [0, 8] } }],
     ['a rough anchor', 'star', 0.9, { anchor: ROUGH }],
     ['a rough anchor at the horizon', 'star', 0.9, { anchor: { ...ROUGH, elevationDeg: 3, sigmaElevationDeg: 3 } }],
-    ['the lowest path', 'star', 0.2, { anchor: { ...TEST_ANCHOR, kind: 'lowest' } }],
+    ['the lowest path', 'star', 0.2, { anchor: { ...EXACT, kind: 'lowest' } }],
     ['the horizon anchor', 'star', 0.9, { anchor: { kind: 'horizon', azimuthDeg: 40, toleranceDeg: 30 } }],
-    ['a half-wave grid', 'grid', 0.2, { anchor: TEST_ANCHOR }],
+    ['a half-wave grid', 'grid', 0.2, { anchor: EXACT }],
     ['a mast', 'mast', 0.8, { anchor: { kind: 'ground' } }],
   ])('are right when absolute, and within their sigmas: %s', (_, layout, leastPlaced, settings) => {
     const site = siteOf([layout, 64], settings);
