@@ -7,9 +7,19 @@ const ENDED_BY: Partial<Record<EventType, EventType>> = {
   'port-fault': 'port-recovered',
   'poor-fit': 'fit-recovered',
   silent: 'resumed',
+  'signal-lost': 'signal-restored',
+  'signal-low': 'signal-restored',
 };
 
 export const isRecovery = ({ type }: SiteEvent): boolean => Object.values(ENDED_BY).includes(type);
+
+/** The ports that an event is about. */
+export const portsOf = ({ port, ports }: SiteEvent): string[] => ports ?? (port === undefined ? [] : [port]);
+
+const hasAllPortsOf = (whole: SiteEvent, part: SiteEvent): boolean =>
+  portsOf(part).every((port) => portsOf(whole).includes(port));
+
+const isOfWeakSignal = ({ type }: SiteEvent): boolean => ENDED_BY[type] === 'signal-restored';
 
 /** The least move that the site's rules call one, in direction cosines. */
 function leastMove({ movedCosines, movedDeg }: AlertRules): number {
@@ -28,8 +38,10 @@ export function effectOf(
 ): 'ends' | 'joins' | 'replaces' | null {
   const { type, before, after } = event;
   if (opening.track === undefined || event.track === undefined) {
-    if (opening.port !== event.port || opening.track !== event.track) return null;
-    return type === ENDED_BY[opening.type] ? 'ends' : type === opening.type ? 'joins' : null;
+    if (opening.track !== event.track) return null;
+    if (type === ENDED_BY[opening.type]) return hasAllPortsOf(event, opening) ? 'ends' : null;
+    if (type === opening.type) return hasAllPortsOf(opening, event) ? 'joins' : null;
+    return isOfWeakSignal(opening) && isOfWeakSignal(event) ? 'replaces' : null;
   }
   const isSameTrack = opening.track === event.track;
   // A path that returns may get a new track.
@@ -48,8 +60,18 @@ export function effectOf(
   return isBack ? 'ends' : 'joins';
 }
 
-/** The site's rules may ignore recoveries, and a port may leave the site file, so a frame can end a fault too. */
-export function hasEnded({ type, port }: SiteEvent, { ports, poorFit }: TrackedFrame): boolean {
-  if (type === 'port-fault') return ports.states[ports.ports.indexOf(port ?? '')] !== 'fault';
-  return type === 'silent' || (type === 'poor-fit' && !poorFit);
+/**
+ * The site's rules may ignore the event that would end an alert, and an edit of the site file may take a port or a track
+ * away with no event. So a frame can end an alert too.
+ */
+export function hasEnded(event: SiteEvent, { ports, poorFit, signal, tracks, learning }: TrackedFrame): boolean {
+  const { type, track } = event;
+  if (type === 'port-fault') return portsOf(event).every((port) => ports.states[ports.ports.indexOf(port)] !== 'fault');
+  if (type === 'signal-lost') return signal !== 'lost';
+  if (type === 'signal-low') return signal === undefined;
+  if (type === 'poor-fit') return !poorFit;
+  if (track === undefined || type === 'changed') return type === 'silent';
+  // A path that can't be seen for now, or has yet to be found again, has not gone.
+  if (!tracks || signal || learning) return false;
+  return tracks.includes(track) === (type === 'vanished');
 }

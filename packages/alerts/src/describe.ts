@@ -25,9 +25,15 @@ export const severityOf = (type: EventType, { alerts }: Pick<Site, 'alerts'>): S
 export const eventUrl = ({ site, id }: Pick<SiteEvent, 'site' | 'id'>, pageUrl: string): string =>
   `${pageUrl}#${site}?event=${encodeURIComponent(id)}`;
 
-/** The event with its severity, and with its link if there is a page. */
+/** The event's own page, and the entry of `docs/what-to-check.md` for its type. */
+export const linksOf = (event: SiteEvent, pageUrl: string): Required<Pick<SiteEvent, 'url' | 'helpUrl'>> => ({
+  url: eventUrl(event, pageUrl),
+  helpUrl: `${pageUrl}help#${event.type}`,
+});
+
+/** The event with its severity, and with its links if there is a page. */
 export const describeEvent = (event: SiteEvent, site: Pick<Site, 'alerts'>, pageUrl?: string): SiteEvent => ({
   ...event,
   severity: event.severity ?? severityOf(event.type, site),
-  ...(pageUrl !== undefined && { url: eventUrl(event, pageUrl) }),
+  ...(pageUrl !== undefined && linksOf(event, pageUrl)),
 });

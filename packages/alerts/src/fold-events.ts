@@ -1,4 +1,5 @@
 import { type EventType, firstFew, type SiteEvent } from '@fringewatch/contracts';
+import { portsOf } from './causes.ts';
 
 const OF_MANY_PORTS: Partial<Record<EventType, string>> = {
   'port-fault': 'ports give no reading or a wrong one',
@@ -19,7 +20,7 @@ export function foldEvents(events: readonly SiteEvent[]): SiteEvent[] {
   return [...groups.values()].flatMap((group) => {
     if (group.length <= MOST_APART) return group;
     const { port: _, ...first } = group[0];
-    const ports = group.map(({ port }) => port ?? '');
-    return { ...first, message: `${group.length} ${OF_MANY_PORTS[first.type]}: ${firstFew(ports, MOST_NAMED)}` };
+    const ports = group.flatMap(portsOf);
+    return { ...first, ports, message: `${ports.length} ${OF_MANY_PORTS[first.type]}: ${firstFew(ports, MOST_NAMED)}` };
   });
 }

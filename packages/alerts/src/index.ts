@@ -1,4 +1,6 @@
-export { describeEvent, eventUrl, severityOf } from './describe.ts';
+export { portsOf } from './causes.ts';
+export { describeEvent, eventUrl, linksOf, severityOf } from './describe.ts';
 export { foldEvents } from './fold-events.ts';
 export { isSilenced, isSilencedAt, weeklySilencesAt } from './silences.ts';
-export { type Alert, ALERT_STATE_VERSION, type AlertState, type ClosedAlert, noAlerts, stepAlerts } from './state.ts';
+export { type Alert, ALERT_STATE_VERSION, type AlertState, type ClosedAlert, noAlerts } from './state.ts';
+export { stepAlerts } from './step.ts';

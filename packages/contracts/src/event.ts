@@ -57,6 +57,8 @@ export interface SiteEvent {
   severity?: Severity;
   /** The event's page. */
   url?: string;
+  /** What to check after an event of this type, as the page serves it. */
+  helpUrl?: string;
   /** A silence kept it from webhooks, e-mail and Alertmanager. */
   silenced?: true;
 }

@@ -90,7 +90,7 @@ export interface ArrayReport {
   couplingDb?: number;
   /** The diffuse field, relative to all the power. */
   scatterDb?: number;
-  /** How far the paths' signatures are from plane waves, as an RMS relative to the waves themselves. */
+  /** How far the paths' signatures are from plane waves, as an RMS over the ports; 0 for perfect ones. */
   signatureDb?: number;
   sigma?: { couplingDb?: number; scatterDb?: number };
 }
