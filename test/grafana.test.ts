@@ -69,7 +69,8 @@ async function recordStated() {
     if (index === 2) component.assumed = ['virtualHeightM'];
   });
   const ports = [{ port: 'a0', gainDb: 0.5, slope: 1.02, sigma: { gainDb: 0.05, slope: 0.01 } }];
-  frame.array = { sweeps: 300, residualDb: 0.2, ports, couplingDb: -25, scatterDb: -18 };
+  frame.array = { sweeps: 300, residualDb: 0.2, ports, couplingDb: -25, scatterDb: -18, signatureDb: 1.1 };
+  frame.estimate.receivedDbm = -58;
   const database = new Database({ url: `${influx.url}/stated` });
   expect(await database.write(recordStep(NO_PORT_MEMORY, resultOf(frame), false).outputs)).toEqual([]);
   database.close();
@@ -160,6 +161,8 @@ const STATED: Record<string, (rows: Row[]) => void> = {
   'The array as learnt': (rows) =>
     expect(rows).toMatchObject([{ port: 'a0', gain_db: 0.5, sigma_gain_db: 0.05, slope: 1.02, sigma_slope: 0.01 }]),
   'Gain of each port': (rows) => expect(rows).toMatchObject([{ port: 'a0', gain: 0.5 }]),
+  'Received level': (rows) => expect(rows).toMatchObject([{ mean: -58, lowest: -58 }]),
+  'Signatures against plane waves': (rows) => expect(rows).toMatchObject([{ distance: 1.1 }]),
   'Coupling and scatter': (rows) => expect(rows).toMatchObject([{ coupling: -25, scatter: -18 }]),
 };
 
@@ -333,8 +336,8 @@ describe('the alert rules', () => {
     });
   }
 
-  it('are the four tested here, and look back no further than InfluxDB 3 allows', () => {
-    expect(rules.map(({ data }) => data[0].relativeTimeRange.from < 72 * 3600)).toEqual(Array(4).fill(true));
+  it('are the six tested here, and look back no further than InfluxDB 3 allows', () => {
+    expect(rules.map(({ data }) => data[0].relativeTimeRange.from < 72 * 3600)).toEqual(Array(6).fill(true));
   });
 
   it('report a change for five minutes', async () => {
@@ -343,13 +346,30 @@ describe('the alert rules', () => {
     expect(await firing('Multipath changed', END_MS + 5 * MINUTE_MS)).toEqual([]);
   });
 
+  it('report a low or a lost signal for as long as it is', async () => {
+    const database = new Database({ url: `${influx.url}/signal` });
+    const signals = [undefined, 'low', 'lost', undefined] as const;
+    const frames = signals.map((signal, seq) => ({
+      ...frameOf(starSite(), seq, undefined, START_MS + 1000 * seq),
+      signal,
+    }));
+    expect(
+      await database.write(frames.flatMap((frame) => recordStep(NO_PORT_MEMORY, resultOf(frame), false).outputs)),
+    ).toEqual([]);
+    database.close();
+    const whenFiring = (title: string) =>
+      Promise.all(signals.map((_, seq) => firing(title, START_MS + 1000 * seq, 'signal')));
+    expect(await whenFiring('Signal low')).toEqual([[], ['mesa'], [], []]);
+    expect(await whenFiring('Signal lost')).toEqual([[], [], ['mesa'], []]);
+  });
+
   it('report a faulty port for as long as it is', async () => {
     expect(await firing('Port fault', START_MS + 79_000)).toEqual([]);
     expect(await firing('Port fault', END_MS + 60 * MINUTE_MS)).toEqual(['mesa-1 b5']);
   });
 
   it('see a running site in the reports that the recorder really writes', async () => {
-    const queries = rules.slice(2).map(({ data }) => data[0].model.query);
+    const queries = rules.slice(-2).map(({ data }) => data[0].model.query);
     const [silent, down] = await Promise.all(queries.map((query) => run(query, { fromMs: QUIET_START_MS })));
     expect(silent.find(({ site }) => site === 'mesa-1')).toMatchObject({ results: near(SWEEPS + 5, 5) });
     expect(column(lastOfEach(down, 'site'), 'site')).toEqual(['mesa-1', 'quiet']);

@@ -64,6 +64,10 @@ export function multipathDashboard(): Dashboard {
       .span(10)
       .height(13),
 
+    overTime('Received level', perInterval('mean("received_dbm") AS "mean", min("received_dbm") AS "lowest"'), '$col')
+      .description('The mean power over the ports, in every frame, whatever its fit.')
+      .unit(DBM)
+      .span(24),
     overTime('Level against the anchor path', perSlot(TRUSTED, { level: 'relative_db' }), 'slot $tag_slot').unit('dB'),
     overTime('Power', perSlot(TRUSTED, { power: 'power_dbm' }), 'slot $tag_slot').unit(DBM),
     overTime('Mean level', perSlot(TRUSTED, { mean: 'mean_power_dbm' }), 'slot $tag_slot')
@@ -188,6 +192,15 @@ export function multipathDashboard(): Dashboard {
       .description('The strongest leak between two ports, and the diffuse field against all the power.')
       .noValue(NOT_SHOWN)
       .unit('dB'),
+    overTime(
+      'Signatures against plane waves',
+      `SELECT last("signature_db") AS "distance" FROM "array" WHERE ${OF_SITE} GROUP BY time($__interval) fill(none)`,
+      '$col',
+    )
+      .description("How far the antennas' patterns and nearby objects take each path from a plane wave, as an RMS.")
+      .noValue(NOT_SHOWN)
+      .unit('dB')
+      .span(24),
   ];
 
   const events = influxQl(`SELECT "type", "message" FROM "event" WHERE ${OF_SITE} ORDER BY time DESC LIMIT 1000`, {

@@ -42,6 +42,17 @@ const rules = (): RuleBuilder[] => [
     .noDataState('OK')
     .execErrState('KeepLast'),
 
+  ...(['lost', 'low'] as const).map((state) =>
+    ruleOf(`fringewatch-signal-${state}`, `Signal ${state}`, {
+      query: `SELECT last("signal_${state}") AS "${state}" FROM "estimate" WHERE $timeFilter GROUP BY "site"`,
+      lookBackSeconds: DAY_SECONDS,
+      firesIf: { type: 'gt', params: [0] },
+    })
+      .annotations({ summary: `The signal at {{ $labels.site }} is ${state}` })
+      .noDataState('OK')
+      .execErrState('KeepLast'),
+  ),
+
   ruleOf('fringewatch-port-fault', 'Port fault', {
     query: `SELECT last("fault") AS "fault" FROM "port" WHERE $timeFilter GROUP BY "site", "port"`,
     lookBackSeconds: DAY_SECONDS,

@@ -7,7 +7,15 @@ export function arrayPoints(site: string, array: ArrayReport, timeMs: number): P
     'array',
     timeMs,
     { site },
-    { sweeps: array.sweeps, residual_db: array.residualDb, coupling_db: array.couplingDb, scatter_db: array.scatterDb },
+    {
+      sweeps: array.sweeps,
+      residual_db: array.residualDb,
+      coupling_db: array.couplingDb,
+      scatter_db: array.scatterDb,
+      sigma_coupling_db: array.sigma?.couplingDb,
+      sigma_scatter_db: array.sigma?.scatterDb,
+      signature_db: array.signatureDb,
+    },
   );
   const ports = array.ports.map(({ port, sigma, ...terms }) =>
     pointOf(

@@ -2,6 +2,7 @@ import type { Component } from '@fringewatch/field';
 import type { PortState, Result } from '@fringewatch/contracts';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { starSite } from '../../../test/support/made-up-results.ts';
 import { pointOf } from './point.ts';
 import { NO_PORT_MEMORY, recordStep } from './points.ts';
 
@@ -108,6 +109,16 @@ describe('the points of a result', () => {
     ]);
   });
 
+  it('give the received level, and flag a lost signal unless the transmitter is intermittent', () => {
+    const result = resultAt(0, undefined, []);
+    result.frame!.signal = 'lost';
+    result.frame!.estimate.receivedDbm = -104;
+    const fieldsAt = (intermittent: boolean) =>
+      recordStep(NO_PORT_MEMORY, result, false, starSite('mesa', { alerts: { intermittent } })).outputs[0].fields;
+    expect(fieldsAt(false)).toMatchObject({ received_dbm: -104, signal: 'lost', signal_lost: 1, signal_low: 0 });
+    expect(fieldsAt(true)).toMatchObject({ signal: 'lost', signal_lost: 0 });
+  });
+
   it('leave out what is null or not finite', () => {
     const vague = { ...anchor, dv: null, azimuthDeg: null, sigma: { du: Infinity, powerDb: NaN } };
     expect(
@@ -191,7 +202,12 @@ it('records every sweep of a combined frame at its own time, as read and as cali
     sweeps: [{ powersDbm: [0, 0, -71, null] }, { powersDbm: [0, 0, -62, -60] }],
     stamps: [{ timeMs: START_MS }, { timeMs: START_MS + 500 }],
   };
-  const site = { ports: readings.ports.map((id, x) => ({ id, x, y: 0, z: 0 })), offsetsDb: [2, 0], frequencyHz: 1.9e6 };
+  const site = {
+    ports: readings.ports.map((id, x) => ({ id, x, y: 0, z: 0 })),
+    offsetsDb: [2, 0],
+    frequencyHz: 1.9e6,
+    alerts: starSite().alerts,
+  };
   const pointsOf = (everySweep) =>
     recordStep(NO_PORT_MEMORY, { ...resultAt(0), readings }, everySweep, site)
       .outputs.filter(({ tags }) => tags.port === 'a0')

@@ -1,4 +1,4 @@
-import type { PortState, RaisedEvent, Result, TrackedFrame } from '@fringewatch/contracts';
+import type { PortState, RaisedEvent, Result, Site, TrackedFrame } from '@fringewatch/contracts';
 import { type Assumable, cosinesOf } from '@fringewatch/field';
 import { arrayPoints } from './array-points.ts';
 import { type Point, pointOf } from './point.ts';
@@ -21,7 +21,7 @@ export function recordStep(
   memory: PortMemory,
   { frame, events, readings }: Result,
   everySweep: boolean,
-  site?: PortSettings,
+  site?: PortSettings & Pick<Site, 'alerts'>,
 ): { state: PortMemory; outputs: Point[] } {
   const outputs = events.map(eventPoint);
   if (!frame) return { state: memory, outputs };
@@ -33,7 +33,7 @@ export function recordStep(
   const allAreDue = everySweep || minute !== memory.minute;
   const troubled: PortMemory['troubled'] = [];
 
-  outputs.push(estimatePoint(frame, timeMs), ...componentPoints(frame, timeMs));
+  outputs.push(estimatePoint(frame, timeMs, site?.alerts.intermittent ?? false), ...componentPoints(frame, timeMs));
   if (frame.array) outputs.push(...arrayPoints(estimate.site, frame.array, timeMs));
   const pointsOfPort = portPoints({ frame, timeMs, readings, site, everySweep });
   ports.ports.forEach((port, index) => {
@@ -47,7 +47,7 @@ export function recordStep(
 /** Only files lack times. Should a live message ever lack one, its points are refused and counted. */
 const timeMsOf = ({ time }: { time: string | null }): number => Date.parse(time ?? '');
 
-function estimatePoint({ estimate, learning }: TrackedFrame, timeMs: number): Point {
+function estimatePoint({ estimate, learning, signal }: TrackedFrame, timeMs: number, isIntermittent: boolean): Point {
   const { site, ports, ground, fade } = estimate;
   return pointOf(
     'estimate',
@@ -63,6 +63,11 @@ function estimatePoint({ estimate, learning }: TrackedFrame, timeMs: number): Po
       components: estimate.components.length,
       alternatives: estimate.alternatives.length,
       residual_db: estimate.residualDb,
+      received_dbm: estimate.receivedDbm,
+      signal: signal ?? 'ok',
+      // Grafana's alert rules can test only numbers, and must not fire on a transmitter's usual pauses.
+      signal_lost: Number(signal === 'lost' && !isIntermittent),
+      signal_low: Number(signal === 'low' && !isIntermittent),
       learning: learning ?? false,
       learnt: estimate.learnt ?? false,
       levels_may_swap: estimate.levelsMaySwap ?? false,
@@ -118,6 +123,8 @@ function componentPoints({ estimate, slots }: TrackedFrame, timeMs: number): Poi
         sigma_doppler_hz: sigma.dopplerHz,
         dw: component.dw,
         sigma_dw: sigma.dw,
+        width: component.width,
+        excess_repeat_m: component.excessRepeatM,
         excess_path_m: component.excessPathM,
         sigma_excess_path_m: sigma.excessPathM,
         reflector_east_m: reflector?.eastM,
@@ -142,10 +149,12 @@ function componentPoints({ estimate, slots }: TrackedFrame, timeMs: number): Poi
 }
 
 function eventPoint({ event, subject }: RaisedEvent): Point {
-  const { site, type, before, after, fade } = event;
+  const { site, type, before, after, fade, rate } = event;
   const fields: Record<string, number | null | undefined> = {
     before_fade_depth_db: fade?.beforeDb,
     after_fade_depth_db: fade?.afterDb,
+    rate_cosines_per_minute: rate?.cosinesPerMinute,
+    rate_deg_per_minute: rate?.degPerMinute,
   };
   for (const [prefix, path] of Object.entries({ before, after })) {
     fields[`${prefix}_relative_db`] = path?.relativeDb;
@@ -161,6 +170,14 @@ function eventPoint({ event, subject }: RaisedEvent): Point {
     'event',
     timeMsOf(event),
     { site, type, subject },
-    { schema: event.schema, id: event.id, message: event.message, track: event.track, name: event.name, ...fields },
+    {
+      schema: event.schema,
+      id: event.id,
+      message: event.message,
+      track: event.track,
+      name: event.name,
+      ports: event.ports?.join(','),
+      ...fields,
+    },
   );
 }
