@@ -88,7 +88,11 @@ it('tells of a new path everywhere, once, and as replay does', async () => {
 
   writeFileSync(join(folder, 'readings.csv'), starCsv(sweeps));
   const replayed = await startProduct(['replay', site, join(folder, 'readings.csv'), '--format', 'json']).exited;
-  const onlyLive = { severity: 'warning', url: expect.stringContaining(event.id) };
+  const onlyLive = {
+    severity: 'warning',
+    url: expect.stringContaining(event.id),
+    helpUrl: expect.stringMatching(/\/help#appeared$/),
+  };
   expect({ ...JSON.parse(replayed.stdout), ...onlyLive }).toEqual(event);
   expect(hook.posts).toHaveLength(1);
 });

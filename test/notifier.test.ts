@@ -22,6 +22,7 @@ const described = (event: SiteEvent, severity = 'warning') => ({
   ...event,
   severity,
   url: `http://page/#mesa?event=${event.id}`,
+  helpUrl: `http://page/help#${event.type}`,
 });
 const idsOf = (posts: Post[]) => posts.map(({ body }) => body.id);
 const eventually = (find: () => unknown) => expect.poll(find, PATIENTLY);

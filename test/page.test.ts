@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Result } from '@fringewatch/contracts';
+import { EVENT_TYPES, type Result } from '@fringewatch/contracts';
 import type { Page } from 'playwright-core';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import {
@@ -87,6 +87,20 @@ describe('the live page', () => {
     await feed(lasting(doubted(now(known, undefined, 3), 'A long reason. '.repeat(40))));
     await page.locator('.reasons').waitFor();
     expect(await placeOfHistory()).toEqual(before);
+  });
+
+  it('shows a lost signal with its level, and leads from its alert to what to check', async () => {
+    const { page, feed } = await showing(site, now(site));
+    const lost = { ...doubted(now(site, [wave(40, 12, -104)], 1), 'No signal'), signal: 'lost' as const };
+    await feed(lasting(lost, { type: 'signal-lost', message: 'The signal has gone' }));
+    await state(page, 'Signal lost');
+    expect(await page.locator('.fit').innerText()).toMatch(/Signal lost −104 dBm received/);
+    expect(await region(page, 'History').innerText()).toContain('Received dBm');
+
+    await region(page, 'Alerts').getByRole('link', { name: 'What to check' }).click();
+    expect(await page.locator('h2:target + p').innerText()).toContain('sunk into the noise');
+    const entries = await page.locator('h2').evaluateAll((all) => all.map(({ id }) => id));
+    expect(entries.sort()).toEqual(EVENT_TYPES.toSorted());
   });
 
   it('shows no bearing where the data fixes none', async () => {

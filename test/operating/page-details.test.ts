@@ -79,7 +79,7 @@ it.each([
     ]);
     expect(await clipped(page, '.news .when')).toEqual([]);
 
-    await eventually(async () => (await painted(page)).filter((marks) => marks.length > 0).length).toBe(6);
+    await eventually(async () => (await painted(page)).filter((marks) => marks.length > 0).length).toBe(7);
     for (const marks of await painted(page)) {
       const texts = marks.filter(({ name }) => name === 'fillText');
       expect(
@@ -177,7 +177,11 @@ it('opens the history that format 1 left, once', async () => {
     const { samples, events, frame } = await (await fetch(`${url}page/sites/mesa?span=${span}`)).json();
     const within = ([at]: number[]) => at >= samples[0][0];
     expect(samples.length, span).toBeGreaterThanOrEqual(10);
-    expect(samples, span).toEqual([...released.samples, released.openSample].filter(within));
+    // The last frame was kept whole, so its sample has gained the received level.
+    expect(
+      samples.map((sample) => sample.slice(0, 4)),
+      span,
+    ).toEqual([...released.samples, released.openSample].filter(within));
     expect({ events, frame }).toMatchObject({ events: released.events, frame: released.frame });
   }
   const page = await visit(`${url}#mesa/24h`);

@@ -2,6 +2,7 @@
 export { fitsLayout, type Layout, layoutOf } from './data/layout.ts';
 export { isChange, newsAt } from './data/news.ts';
 export { realPathsOf } from './data/paths.ts';
+export { receivedDbmOf } from './data/received.ts';
 export {
   joinRuns,
   type PlacedEvent,

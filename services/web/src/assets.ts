@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 
 /** The build puts the page's bundles in a folder beside this code. */
-export const readAsset = (name: 'live.js' | 'report.js' | 'page.css' | 'icon.svg'): Promise<string> =>
+export const readAsset = (name: 'live.js' | 'report.js' | 'page.css' | 'icon.svg' | 'help.html'): Promise<string> =>
   readFile(new URL(`page/${name}`, import.meta.url), 'utf8');
 
 /** Both arguments are markup of our own. */
@@ -14,7 +14,7 @@ export const documentOf = (head: string, body: string): string => `<!doctype htm
 ${head}
 </head>
 <body>
-<noscript>This page needs JavaScript.</noscript>
+${body.includes('<script') ? '<noscript>This page needs JavaScript.</noscript>' : ''}
 ${body}
 </body>
 </html>

@@ -24,17 +24,21 @@ export const CONDITIONS = [
   'stale',
   'behind',
   'ahead',
+  'signal-lost',
   'fault',
+  'signal-low',
   'changed',
   'doubtful',
   'waiting',
+  'paused',
   'recording',
   'learning',
   'live',
 ] as const;
 export type Condition = (typeof CONDITIONS)[number];
 
-export const needsAttention = (condition: Condition): boolean => !['live', 'learning', 'recording'].includes(condition);
+export const needsAttention = (condition: Condition): boolean =>
+  !['live', 'learning', 'recording', 'paused'].includes(condition);
 
 export interface SiteSummary {
   id: string;

@@ -1,5 +1,6 @@
 import type { SiteEvent, TrackedFrame } from '@fringewatch/contracts';
 import { realPathsOf } from './paths.ts';
+import { receivedDbmOf } from './received.ts';
 
 /** An angle that the frame does not fix is null. */
 export type PathSample = [
@@ -21,6 +22,9 @@ export type Sample = [
   unsure: number,
   residualDb: number | null,
   paths: PathSample[],
+  /** Older stored samples end before this. */
+  receivedDbm?: number | null,
+  signal?: TrackedFrame['signal'],
 ];
 
 /** An event with its place on the history's axis. */
@@ -82,7 +86,13 @@ export function sampleOf(run: Run): Sample {
       roundedOrNull(dopplerHz, 3),
     ];
   });
-  return [at, unsureShare(run), roundedOrNull(shown.estimate.residualDb, 3), paths];
+  const [residualDb, receivedDbm] = [
+    roundedOrNull(shown.estimate.residualDb, 3),
+    roundedOrNull(receivedDbmOf(shown), 2),
+  ];
+  return shown.signal
+    ? [at, unsureShare(run), residualDb, paths, receivedDbm, shown.signal]
+    : [at, unsureShare(run), residualDb, paths, receivedDbm];
 }
 
 const rounded = (value: number, digits: number): number => Math.round(value * 10 ** digits) / 10 ** digits;

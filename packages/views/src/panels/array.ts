@@ -5,7 +5,7 @@ import { clockOf, counted, decimal } from '../data/words.ts';
 import { badge } from '../draw/badge.ts';
 import { html, setChildren, setText } from '../draw/dom.ts';
 import { createTableBox } from '../draw/table-box.ts';
-import { cell } from '../draw/value-cell.ts';
+import { cell, sigmaText } from '../draw/value-cell.ts';
 
 interface Column {
   title: string;
@@ -40,7 +40,10 @@ function columnsOf(layout: Layout): Column[] {
   ];
 }
 
-function summaryOf({ ports, couplingDb, scatterDb }: ArrayReport, layout: Layout): string {
+const decibels = (value: number, sigma?: number): string =>
+  sigma === undefined ? `${decimal(value, 0)} dB` : `${decimal(value, 1)} ${sigmaText(sigma, 1)} dB`;
+
+function summaryOf({ ports, couplingDb, scatterDb, signatureDb, sigma }: ArrayReport, layout: Layout): string {
   const [name, unit] = lengthUnitOf(layout);
   const rms = (of: (port: PortTerms) => number): number => Math.hypot(...ports.map(of)) / Math.sqrt(ports.length);
   const gainDb = rms(({ gainDb = 0 }) => gainDb);
@@ -50,8 +53,9 @@ function summaryOf({ ports, couplingDb, scatterDb }: ArrayReport, layout: Layout
     gainDb > 0 && `gains ${decimal(gainDb, 2)} dB rms`,
     slope > 0 && `slopes ${decimal(100 * slope, 1)} % rms`,
     placeM > 0 && `positions ${decimal(placeM / unit, 2)} ${name} rms`,
-    couplingDb !== undefined && `coupling ${decimal(couplingDb, 0)} dB`,
-    scatterDb !== undefined && `scatter ${decimal(scatterDb, 0)} dB`,
+    couplingDb !== undefined && `coupling ${decibels(couplingDb, sigma?.couplingDb)}`,
+    scatterDb !== undefined && `scatter ${decibels(scatterDb, sigma?.scatterDb)}`,
+    signatureDb !== undefined && `signatures ${decimal(signatureDb, 2)} dB rms from plane waves`,
   ];
   return parts.filter(Boolean).join(' · ') || 'no error of the ports, coupling or scatter shows';
 }

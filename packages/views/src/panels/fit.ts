@@ -1,12 +1,26 @@
-import type { SiteEvent } from '@fringewatch/contracts';
+import type { SiteEvent, TrackedFrame } from '@fringewatch/contracts';
 import type { Layout } from '../data/layout.ts';
-import { clockOf, describeFit, STATUS_WORDS } from '../data/words.ts';
+import { receivedDbmOf } from '../data/received.ts';
+import { clockOf, decimal, describeFit, STATUS_WORDS } from '../data/words.ts';
 import { badge } from '../draw/badge.ts';
 import { type Child, html, setChildren } from '../draw/dom.ts';
-import { eventBadge } from './events.ts';
+import { EVENT_LOOKS, eventBadge } from './events.ts';
 import type { FramePanel } from './panel.ts';
 
 const TONES = { ok: 'good', doubtful: 'warn', unsolved: 'bad' } as const;
+
+/** With no signal there is nothing to fit, so only the level is given. */
+function verdictOf(frame: TrackedFrame): Child[] {
+  const { signal, estimate } = frame;
+  const fit = [badge(TONES[estimate.status], STATUS_WORDS[estimate.status]), ' ', describeFit(frame)];
+  if (!signal) return fit;
+  const receivedDbm = receivedDbmOf(frame);
+  const level = [
+    badge(...EVENT_LOOKS[`signal-${signal}`]),
+    receivedDbm !== null && ` ${decimal(receivedDbm, 0)} dBm received `,
+  ];
+  return signal === 'lost' ? level : [...level, ...fit];
+}
 
 /** The headline: how good the fit is, why it is doubted, and what has just changed. */
 export function fitPanel(layout: Layout): FramePanel {
@@ -19,13 +33,8 @@ export function fitPanel(layout: Layout): FramePanel {
   return {
     element: html('div', { class: 'fit' }, verdict, remark, changes),
     show(frame, news) {
-      const { status, reasons = [] } = frame?.estimate ?? {};
-      setChildren(
-        verdict,
-        frame && status
-          ? [badge(TONES[status], STATUS_WORDS[status]), ' ', describeFit(frame)]
-          : [badge('idle', 'No sweep')],
-      );
+      const { reasons = [] } = frame?.estimate ?? {};
+      setChildren(verdict, frame ? verdictOf(frame) : [badge('idle', 'No sweep')]);
       const doubts = reasons.map(({ message }) => message).join(' ');
       // Long reasons scroll.
       remark.tabIndex = doubts ? 0 : -1;

@@ -35,7 +35,8 @@ export interface HistoryPanel {
 }
 
 const DEGREE_STEPS = [1, 2, 5, 10, 15, 30, 45, 90, 180];
-const STRIPS = 6;
+const LEVEL_STEPS = [1, 2, 5, 10, 20, 50, 100];
+const STRIPS = 7;
 
 const azimuthOf = (path: PathSample): number | null => path[5];
 const elevationOf = (path: PathSample): number | null => path[6];
@@ -81,9 +82,18 @@ function stripsOf(samples: Sample[], layout: Layout): Strip[] {
   const counts = (sound: boolean): Trace['values'] =>
     samples.map(([, unsure, , paths]) => (unsure < 1 === sound && paths.length > 0 ? paths.length : null));
   return [
-    { title: 'Level dBm', traces: traces((path) => path[2]), leastSpan: 6, steps: [1, 2, 5, 10, 20, 50, 100] },
+    { title: 'Level dBm', traces: traces((path) => path[2]), leastSpan: 6, steps: LEVEL_STEPS },
     ...directions,
     ...(doppler.traces.length > 0 ? [doppler] : []),
+    {
+      title: 'Received dBm',
+      traces: single(
+        'line',
+        samples.map((sample) => sample[4] ?? null),
+      ),
+      leastSpan: 6,
+      steps: LEVEL_STEPS,
+    },
     {
       title: 'Fit residual dB',
       traces: single(
@@ -105,8 +115,9 @@ function stripsOf(samples: Sample[], layout: Layout): Strip[] {
 
 function backdropOf(samples: Sample[], { events, range, silentFrom, cursor }: History): Backdrop {
   const at = samples.map(([at]) => at);
-  const shades: Backdrop['shades'] = samples.flatMap(([, unsure], index) => {
+  const shades: Backdrop['shades'] = samples.flatMap(([, unsure, , , , signal], index) => {
     const halfway = (side: number): number => (at[index] + (at[index + side] ?? at[index])) / 2;
+    if (signal) return [{ range: [halfway(-1), halfway(1)], colour: 'bad', opacity: signal === 'lost' ? 0.15 : 0.06 }];
     return unsure > 0 ? [{ range: [halfway(-1), halfway(1)], colour: 'warn', opacity: 0.14 * unsure }] : [];
   });
   for (const silence of silencesOf(samples, events, range, silentFrom))
@@ -161,8 +172,8 @@ export function historyPanel(layout: Layout, { timed, tools = null, seek }: Hist
       const [from, to] = history.range;
       const samples = withGaps(history.samples.filter(([at]) => at >= from && at <= to));
       const strips: (Strip | null)[] = stripsOf(samples, layout);
-      // The last two charts are smaller and one carries the time axis, so the spare ones come before them.
-      while (strips.length < STRIPS) strips.splice(-2, 0, null);
+      // The last three charts are smaller and one carries the time axis, so the spare ones come before them.
+      while (strips.length < STRIPS) strips.splice(-3, 0, null);
       const backdrop = backdropOf(samples, history);
       charts.forEach(({ element }, index) => (element.hidden = strips[index] === null));
       strips.forEach((strip, index) => strip && charts[index].show(strip, backdrop));

@@ -8,7 +8,7 @@ import { cell, sigmaText } from '../draw/value-cell.ts';
 
 interface Column {
   title: string;
-  key: 'azimuthDeg' | 'elevationDeg' | 'du' | 'dv' | 'dw' | 'dopplerHz' | 'excessPathM' | 'virtualHeightM';
+  key: 'azimuthDeg' | 'elevationDeg' | 'du' | 'dv' | 'dw' | 'width' | 'dopplerHz' | 'excessPathM' | 'virtualHeightM';
   digits: number;
   /** Of the title, in the key's unit. */
   unit?: number;
@@ -24,6 +24,7 @@ const OFFSETS: Column[] = [
   { title: 'dw', key: 'dw', digits: 3 },
 ];
 const FURTHER: Column[] = [
+  { title: 'Half width', key: 'width', digits: 2 },
   { title: 'Doppler Hz', key: 'dopplerHz', digits: 2 },
   { title: 'Excess m', key: 'excessPathM', digits: 1 },
   { title: 'Height km', key: 'virtualHeightM', digits: 0, unit: 1000 },
@@ -58,7 +59,7 @@ function placeCell(component: Component, { key, digits, unit = 1 }: Column, anch
   const shown = key === 'azimuthDeg' ? compassDeg(Number(value.toFixed(digits))) : value / unit;
   // Estimates that were stored before they had `assumed` are judged by the anchor.
   const given = component.assumed?.some((name) => name === key) ?? isGiven(value, key, anchor);
-  return cell(shown, digits, (component.sigma[key] ?? 0) / unit, given ? 'given' : '');
+  return cell(shown, digits, (key === 'width' ? 0 : (component.sigma[key] ?? 0)) / unit, given ? 'given' : '');
 }
 
 /** Other bearings get rows of their own. Other offsets don't: they are the same numbers with the sign changed. */

@@ -29,6 +29,9 @@ export const LINK_COLUMNS: EventColumn[] = [
     reflector_north_m: ({ reflector }) => reflector?.northM,
     reflector_up_m: ({ reflector }) => reflector?.upM,
   }),
+  ['ports', ({ ports }) => ports?.join(' ')],
+  ['rate_cosines_per_minute', ({ rate }) => rate?.cosinesPerMinute],
+  ['rate_deg_per_minute', ({ rate }) => rate?.degPerMinute],
 ];
 
 export const ownColumns = (

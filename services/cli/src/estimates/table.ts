@@ -36,6 +36,7 @@ const COLUMNS: Column[] = [
   ['du', ({ du, sigma }) => measured(du, sigma.du, 4)],
   ['dv', ({ dv, sigma }) => measured(dv, sigma.dv, 4)],
   ['dw', ({ dw, sigma }) => measured(dw, sigma.dw, 4)],
+  ['half width', ({ width }) => measured(width, undefined, 3)],
   ['phase °', ({ phaseDeg }) => fixed(phaseDeg, 0)],
   ['Doppler Hz', ({ dopplerHz, sigma }) => measured(dopplerHz, sigma.dopplerHz, 3)],
   ['excess m', ({ excessPathM, sigma }) => measured(excessPathM, sigma.excessPathM, 2)],

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { type Alert, eventUrl } from '@fringewatch/alerts';
+import { type Alert, linksOf } from '@fringewatch/alerts';
 import type { TimeRange } from '@fringewatch/archive';
 import { type Command, InputError, quoted, type Silence, silenceRequestSchema } from '@fringewatch/contracts';
+import { receivedDbmOf } from '@fringewatch/views';
 import type { z } from 'zod';
 import { checked, HttpError } from '../http.ts';
 import { summaryOf } from '../site/condition.ts';
@@ -45,6 +46,8 @@ const whole = <Item>(items: Item[]): Page<Item> => ({ items, next: null });
 const siteItem = (live: LiveSite): object => ({
   ...summaryOf(live, Date.now()),
   openAlerts: live.alerts.open.length,
+  signal: live.latest && (live.latest.frame.signal ?? 'ok'),
+  receivedDbm: live.latest && receivedDbmOf(live.latest.frame),
   estimate: live.latest?.frame.estimate ?? null,
 });
 
@@ -128,7 +131,7 @@ export const OPERATIONS: Operation[] = [
     name: 'getArray',
     method: 'get',
     path: '/sites/{site}/array',
-    summary: "Each port's gain, slope and position, the coupling and the scatter, as last learnt",
+    summary: "Each port's gain, slope and position, the coupling, the scatter and the signatures, as last learnt",
     gives: 'LearntArray',
     answer({ live }) {
       if (!live.latest?.array) throw new HttpError(404, 'Nothing has been learnt of the array yet');
@@ -140,7 +143,7 @@ export const OPERATIONS: Operation[] = [
   }),
   archived('Event', 'Events, also silenced ones', function* ({ live, pageUrl }, range) {
     for (const { timeMs, entry } of live.archive.events.scan(live.id, range))
-      yield [timeMs, { ...entry, url: eventUrl(entry, pageUrl) }];
+      yield [timeMs, { ...entry, ...linksOf(entry, pageUrl) }];
   }),
   archived(
     'Reading',

@@ -16,7 +16,13 @@ const component = z.looseObject({
   ...{ powerDbm: number, phaseDeg: number, du: number, dv: maybe, azimuthDeg: maybe, elevationDeg: maybe },
   dopplerHz: number.optional(),
   excessPathM: number.optional().describe('How much further it came than the earliest path'),
+  excessRepeatM: number.optional().describe('The band repeats, so the path may be longer by any multiple of this'),
   reflector,
+  reflectorDistancesM: z
+    .array(number)
+    .optional()
+    .describe('Where the band repeats: the nearest distances at which one bounce may lie'),
+  width: number.optional().describe('The RMS half width of a wide reflector, in direction cosines'),
   dw: number.optional(),
   mode: z.string().optional().describe('Hops and layer, such as 2F'),
   virtualHeightM: number.optional(),
@@ -43,6 +49,7 @@ const estimate = z.looseObject({
   components: z.array(component),
   alternatives: z.array(z.array(component)),
   residualDb: maybe,
+  receivedDbm: number.optional().describe('The mean power over the ports'),
   learnt: z.literal(true).optional().describe('The site model gave it, and not the frame alone'),
   levelsMaySwap: z.literal(true).optional().describe("Power can't tell which of the two paths has which level"),
   detectionLimitDbm: number.optional().describe('A weaker path may have been missed'),
@@ -79,12 +86,19 @@ const array = z
     ports: z.array(portTerms.extend({ port: z.string(), sigma: portTerms })),
     couplingDb: number.optional().describe('The strongest leak from one port into another'),
     scatterDb: number.optional().describe('The diffuse field, relative to all the power'),
+    signatureDb: number.optional().describe("The RMS distance of the paths' signatures from plane waves"),
+    sigma: z.looseObject({ couplingDb: number, scatterDb: number }).partial().optional(),
   })
   .describe("A term is absent where the readings don't show it");
 
 const event = z.looseObject({
   ...{ schema: z.literal(1), id: z.string(), site: z.string(), time: instantSchema, type: z.enum(EVENT_TYPES) },
   ...{ track: z.int().optional(), name: z.string().optional(), port: z.string().optional() },
+  ports: names.optional().describe('All the ports that failed or recovered together'),
+  rate: z
+    .looseObject({ cosinesPerMinute: number, degPerMinute: number.optional() })
+    .optional()
+    .describe('Of a path that keeps moving'),
   ...{ before: pathState.nullable(), after: pathState.nullable(), message: z.string() },
   fade: z
     .looseObject({ beforeDb: number, afterDb: number })
@@ -92,6 +106,7 @@ const event = z.looseObject({
     .describe('The deepest fade that the paths can make, without this change and with it'),
   severity: z.enum(SEVERITIES),
   url: z.url().describe("The event's page"),
+  helpUrl: z.url().describe('What to check after an event of this type'),
   silenced: z.boolean().optional().describe('A silence kept it from webhooks, e-mail and Alertmanager'),
 });
 
@@ -109,6 +124,8 @@ export const SCHEMAS = {
     condition: z.enum(CONDITIONS),
     detail: z.string(),
     openAlerts: z.int(),
+    signal: z.enum(['ok', 'low', 'lost']).nullable().describe('In the latest sweep'),
+    receivedDbm: maybe.describe('The mean power over the ports in the latest sweep'),
     estimate: estimate.nullable(),
   }),
   Estimate: estimate,

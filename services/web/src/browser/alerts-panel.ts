@@ -3,6 +3,7 @@ import { clockOf, listed } from '@fringewatch/views';
 import { badge, type Child, html, panel, setChildren, setText } from '@fringewatch/views/browser';
 import { type ListedAlert, type SiteUpdate, SPANS } from '../wire.ts';
 import { hashOf } from './address.ts';
+import { helpLink } from './help-link.ts';
 import { request } from './request.ts';
 import { silenceDialog } from './silence-dialog.ts';
 
@@ -40,7 +41,15 @@ export function alertsPanel(site: string, refresh: () => void): AlertsPanel {
 
   function rowsOf({ alerts, openAlerts, silences, weeklySilences, viewer }: SiteUpdate, timeZone: string): Child[] {
     const when = (time: string | null): string => clockOf(timeZone)(Date.parse(time ?? '')).slice(0, -3);
-    const alertRow = ({ id, severity = 'warning', time, message, latest, acknowledged }: ListedAlert): HTMLElement =>
+    const alertRow = ({
+      id,
+      type,
+      severity = 'warning',
+      time,
+      message,
+      latest,
+      acknowledged,
+    }: ListedAlert): HTMLElement =>
       html(
         'li',
         {},
@@ -50,7 +59,7 @@ export function alertsPanel(site: string, refresh: () => void): AlertsPanel {
           { class: 'when', href: hashOf({ site, span: SPANS[0], moment: { event: id } }) },
           `since ${when(time)}`,
         ),
-        html('p', {}, message),
+        html('p', {}, html('span', {}, message), ' ', helpLink({ type })),
         latest && html('p', { class: 'notes' }, `Since then: ${latest.message}`),
         acknowledged &&
           html(

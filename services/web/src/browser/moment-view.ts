@@ -10,6 +10,7 @@ import {
 } from '@fringewatch/views/browser';
 import type { Moment, ShownFrame } from '../wire.ts';
 import { hashOf, momentAt, type Place } from './address.ts';
+import { helpLink } from './help-link.ts';
 import { request } from './request.ts';
 
 /** A sweep further than this from the moment asked for is not passed off as that moment's. */
@@ -81,7 +82,7 @@ export class MomentView {
     // A port's event may be listed only as one of many.
     const told = event && !ofSweep.some(({ id }) => id === event.id) ? [event, ...ofSweep] : ofSweep;
     const headline = (own: SiteEvent): HTMLElement =>
-      html('p', { class: 'news' }, eventBadge(own), html('span', {}, own.message));
+      html('p', { class: 'news' }, eventBadge(own), html('span', {}, own.message), helpLink(own));
     const remark = remarkOn(moment);
     setChildren(this.title, [
       html('h2', {}, clock(at)),

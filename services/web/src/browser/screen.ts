@@ -26,6 +26,9 @@ export interface Screen<Reply extends Answer = Answer> {
 
 export const CONDITION_LOOKS: Record<Condition, [Tone, string]> = {
   stale: ['bad', 'Stale'],
+  'signal-lost': ['bad', 'Signal lost'],
+  'signal-low': ['warn', 'Signal low'],
+  paused: ['idle', 'Transmitter paused'],
   fault: ['bad', 'Fault'],
   behind: ['warn', 'Old data'],
   ahead: ['warn', 'Clock ahead'],

@@ -2,6 +2,8 @@ import { clockOf, decimal, duration } from '@fringewatch/views';
 import { EVENT_LOOKS, html, panel } from '@fringewatch/views/browser';
 import { FADE_DB, type PeriodSummary } from '../report/summary-types.ts';
 
+type Clock = (timeMs: number) => string;
+
 const percent = (share: number): string => `${decimal(Math.floor(10_000 * share + 1e-6) / 100, 2)} %`;
 const figure = (value: number | null, digits = 1): string => (value === null ? '–' : decimal(value, digits));
 
@@ -18,27 +20,54 @@ function table(name: string, titles: string[], rows: string[][], otherwise: stri
   );
 }
 
+function outageTable(
+  name: string,
+  noun: 'Outage' | 'Pause' | 'Gap',
+  { outages, outageCount }: Pick<PeriodSummary, 'outages' | 'outageCount'>,
+  clock: Clock,
+  otherwise: string,
+): HTMLElement {
+  return table(
+    name,
+    [outageCount > outages.length ? `The longest of ${outageCount} ${noun.toLowerCase()}s` : `${noun} from`, 'Lasted'],
+    outages.map(([fromMs, toMs]) => [clock(fromMs), duration(toMs - fromMs)]),
+    otherwise,
+  );
+}
+
+function linkLines({ link, isIntermittent }: PeriodSummary, clock: Clock): HTMLElement[] {
+  if (!link) return [html('p', { class: 'notes' }, 'No sweep of this period says whether there was a signal.')];
+  const { availability, watchedMs, lowShare } = link;
+  const low = lowShare > 0 ? ` It was low for ${percent(lowShare)}.` : '';
+  return [
+    html(
+      'p',
+      {},
+      `The signal was there for ${percent(availability)} of the ${duration(watchedMs)} in which it was watched.${low}`,
+    ),
+    isIntermittent
+      ? outageTable('Pauses of the transmitter', 'Pause', link, clock, 'The transmitter never paused.')
+      : outageTable('Outages of the link', 'Outage', link, clock, 'The signal was never lost.'),
+  ];
+}
+
 export function summaryView(summary: PeriodSummary, timeZone: string): HTMLElement {
-  const { availability, soundShare, outages, outageCount, paths, events, ports } = summary;
+  const { availability, soundShare, paths, events, ports } = summary;
   const clock = clockOf(timeZone);
   const section = (title: string, ...body: HTMLElement[]): HTMLElement =>
     panel(`summary-${title.split(' ')[0].toLowerCase()}`, html('h2', {}, title), null, ...body);
   return html(
     'div',
     { class: 'summary' },
+    section('Link availability', ...linkLines(summary, clock)),
     section(
-      'Availability',
+      'Monitor availability',
       html(
         'p',
         {},
         `Sweeps came for ${percent(availability)} of the period, and ${percent(soundShare)} of them had a good fit.`,
       ),
-      table(
-        'Outages',
-        [outageCount > outages.length ? `The longest of ${outageCount} outages` : 'Outage from', 'Lasted'],
-        outages.map(([fromMs, toMs]) => [clock(fromMs), duration(toMs - fromMs)]),
-        'No outage.',
-      ),
+      outageTable('Gaps in the sweeps', 'Gap', summary, clock, 'The sweeps had no gap.'),
     ),
     section(
       'Event counts',

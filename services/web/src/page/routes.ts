@@ -12,10 +12,8 @@ import { changesSince } from './changes.ts';
 import { momentOf } from './moment.ts';
 
 // Addresses are relative, so that the page works under any path of a proxy.
-const PAGE = documentOf(
-  '<link rel="icon" href="icon.svg">\n<link rel="stylesheet" href="page.css">',
-  '<script src="live.js"></script>',
-);
+const LINKS = '<link rel="icon" href="icon.svg">\n<link rel="stylesheet" href="page.css">';
+const PAGE = documentOf(LINKS, '<script src="live.js"></script>');
 const ASSET_TYPES = [
   ['live.js', 'text/javascript'],
   ['page.css', 'text/css'],
@@ -43,6 +41,7 @@ export async function addPageRoutes(scope: FastifyInstance, served: Served): Pro
     scope.get(path, PUBLIC, (_request, reply) => reply.type(`${type}; charset=utf-8`).send(body));
   };
   serve('/', 'text/html', PAGE);
+  serve('/help', 'text/html', documentOf(LINKS, `<main class="help">${await readAsset('help.html')}</main>`));
   for (const [name, type] of ASSET_TYPES) serve(`/${name}`, type, await readAsset(name));
   const build = createHash('sha256')
     .update(await readAsset('live.js'))

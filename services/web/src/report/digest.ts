@@ -86,12 +86,14 @@ function slimmed({
   slots,
   ports,
   learning,
+  signal,
 }: TrackedFrame): ReportFrame['frame'] {
   const short = (values: (number | null)[]): (number | null)[] => values.map((value) => roundedOrNull(value, 2));
   return {
     estimate,
     slots,
     learning,
+    signal,
     ports: { measuredDbm: short(ports.measuredDbm), fittedDbm: short(ports.fittedDbm), states: ports.states },
   };
 }

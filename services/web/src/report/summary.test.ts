@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { doubted, frameOf, START_MS, starSite, wave } from '../../../../test/support/made-up-results.ts';
 import { Summariser } from './summary.ts';
 
@@ -38,4 +38,36 @@ it('judges outages by the site’s own pace, also at the period’s ends, and ti
     ports: [{ port: 'a3', faults: 2, faultyMs: 1000 * (1800 + 1200), lasts: true }],
   });
   expect(new Summariser(site, [at(0), at(10)]).summary().availability).toBe(0);
+});
+
+describe("the link's availability", () => {
+  /** Frames ten seconds apart, from the first of each span's seconds until its second. */
+  function summaryOf(endSeconds: number, ...spans: [number, number, ('low' | 'lost' | 'untested')?][]) {
+    const summariser = new Summariser(site, [at(0), at(endSeconds)]);
+    const usual = frameOf(site, 0);
+    const tested = { ...usual, estimate: { ...usual.estimate, receivedDbm: -60 } };
+    for (const [from, to, signal] of spans)
+      for (let seconds = from; seconds < to; seconds += 10)
+        summariser.addFrame(signal === 'untested' ? usual : { ...tested, signal }, at(seconds));
+    return summariser.summary();
+  }
+
+  it('counts a dead transmitter against the link, and not against the monitor', () => {
+    expect(summaryOf(1000, [0, 300], [300, 500, 'lost'], [500, 600, 'low'], [600, 1000])).toMatchObject({
+      ...{ availability: 1, outageCount: 0 },
+      link: { watchedMs: 1e6, availability: 0.8, lowShare: 0.1, outages: [[at(300), at(500)]], outageCount: 1 },
+    });
+  });
+
+  it('leaves out the time in which the monitor had no sweeps', () => {
+    const { availability, link } = summaryOf(3000, [1000, 1310], [1500, 1610, 'lost']);
+    expect(availability).toBeCloseTo(400 / 3000);
+    expect(link).toMatchObject({ watchedMs: 400_000, availability: 0.75, outages: [[at(1500), at(1600)]] });
+  });
+
+  it('is not stated for sweeps whose signal was never tested', () => {
+    expect(summaryOf(1000, [0, 1000, 'untested']).link).toBeNull();
+    expect(summaryOf(1000, [0, 600, 'untested'], [600, 1000]).link).toMatchObject({ watchedMs: 400_000 });
+    expect(summaryOf(1000).link).toBeNull();
+  });
 });

@@ -1,11 +1,12 @@
 import { EVENT_TYPES, type Site, type SiteEvent, type TrackedFrame } from '@fringewatch/contracts';
 import { realPathsOf } from '@fringewatch/views';
+import { type LinkState, LinkStatistics } from './link-statistics.ts';
+import { longestOf, type Outage } from './outages.ts';
 import { PathStatistics } from './path-statistics.ts';
 import type { PeriodSummary } from './summary-types.ts';
 
 /** As for the `silent` alert: a gap is an outage from a minute, or from five usual intervals. */
 const OUTAGE = { leastMs: 60_000, intervals: 5, usualOver: 9 };
-const MOST_OUTAGES = 10;
 const MOST_PATHS = 24;
 /** A wave that the solver finds for a frame or two has a track as well. */
 const LEAST_PATH_FRAMES = 5;
@@ -17,7 +18,8 @@ export class Summariser {
   private readonly ports = new Map<string, PeriodSummary['ports'][number]>();
   private readonly events = EVENT_TYPES.map((type) => ({ type, count: 0, silenced: 0 }));
   /** Those that may be outages, each with the intervals that tell the site's pace. */
-  private readonly gaps: { fromMs: number; toMs: number; intervalsMs: number[] }[] = [];
+  private readonly gaps: { fromMs: number; toMs: number; intervalsMs: number[]; link: LinkState }[] = [];
+  private readonly link: LinkStatistics;
   private intervalsMs: number[] = [];
   private faulty: string[] = [];
   private lastMs: number;
@@ -27,6 +29,7 @@ export class Summariser {
     private readonly range: PeriodSummary['range'],
   ) {
     this.lastMs = range[0];
+    this.link = new LinkStatistics(range[0]);
   }
 
   addEvent({ type, silenced }: SiteEvent): void {
@@ -37,6 +40,7 @@ export class Summariser {
 
   addFrame(frame: TrackedFrame, timeMs: number): void {
     this.passTo(timeMs);
+    this.link.add(frame, timeMs);
     const faulty = frame.ports.ports.filter((_, index) => frame.ports.states[index] === 'fault');
     for (const port of faulty.filter((port) => !this.faulty.includes(port))) {
       const row = this.ports.get(port) ?? { port, faults: 0, faultyMs: 0, lasts: false };
@@ -57,19 +61,19 @@ export class Summariser {
   summary(): PeriodSummary {
     const { range, counts } = this;
     this.passTo(range[1]);
-    const outages = this.gaps
-      .filter(({ fromMs, toMs, intervalsMs }) => counts.frames === 0 || toMs - fromMs > this.allowedMs(intervalsMs))
-      .map(({ fromMs, toMs }): [number, number] => [fromMs, toMs]);
+    const blind = this.gaps.filter(
+      ({ fromMs, toMs, intervalsMs }) => counts.frames === 0 || toMs - fromMs > this.allowedMs(intervalsMs),
+    );
+    const outages = blind.map(({ fromMs, toMs }): Outage => [fromMs, toMs]);
     const lostMs = outages.reduce((sum, [fromMs, toMs]) => sum + toMs - fromMs, 0);
     return {
       range,
+      link: this.link.summary(range[1], blind),
+      isIntermittent: this.site.alerts.intermittent,
       availability: counts.frames === 0 ? 0 : 1 - lostMs / (range[1] - range[0]),
       soundShare: counts.sound / Math.max(1, counts.frames),
       outageCount: outages.length,
-      outages: outages
-        .sort((a, b) => b[1] - b[0] - (a[1] - a[0]))
-        .slice(0, MOST_OUTAGES)
-        .sort((a, b) => a[0] - b[0]),
+      outages: longestOf(outages),
       paths: [...this.paths]
         .filter(([, { frames }]) => frames >= Math.min(LEAST_PATH_FRAMES, counts.sound))
         .sort(([, a], [, b]) => b.frames - a.frames)
@@ -89,7 +93,7 @@ export class Summariser {
     if (this.intervalsMs.length >= OUTAGE.usualOver) this.intervalsMs = this.intervalsMs.slice(1);
     if (this.counts.frames > 0) this.intervalsMs.push(gapMs);
     if (gapMs > this.allowedMs([]))
-      this.gaps.push({ fromMs: this.lastMs, toMs: timeMs, intervalsMs: this.intervalsMs });
+      this.gaps.push({ fromMs: this.lastMs, toMs: timeMs, intervalsMs: this.intervalsMs, link: this.link.state });
     this.lastMs = timeMs;
   }
 

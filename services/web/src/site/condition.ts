@@ -1,5 +1,6 @@
+import { portsOf } from '@fringewatch/alerts';
 import { type Site, topics } from '@fringewatch/contracts';
-import { clockOf, counted, duration, isChange, realPathsOf } from '@fringewatch/views';
+import { clockOf, counted, decimal, duration, isChange, realPathsOf, receivedDbmOf } from '@fringewatch/views';
 import type { Condition, SiteSummary } from '../wire.ts';
 import type { Latest, LiveSite } from './live-site.ts';
 
@@ -37,16 +38,22 @@ function conditionOf({ latest, alerts, site }: LiveSite, nowMs: number): [Condit
   if (-lagMs > CLOCK_ALLOWANCE_MS)
     return ['ahead', `The sweeps now arriving are dated ${duration(-lagMs)} ahead; a clock is wrong`];
 
-  const { estimate, ports, learning, poorFit } = latest.frame;
-  const excused = [...site.alerts.ignore.ports, ...alerts.accepted.map(({ port }) => port)];
+  const { estimate, ports, learning, poorFit, signal } = latest.frame;
+  const receivedDbm = signal ? receivedDbmOf(latest.frame) : null;
+  const level = receivedDbm === null ? '' : `; the ports read ${decimal(receivedDbm, 0)} dBm`;
+  if (signal === 'lost' && !site.alerts.intermittent) return ['signal-lost', `The signal is lost${level}`];
+  const excused = [...site.alerts.ignore.ports, ...alerts.accepted.flatMap(portsOf)];
   const faulty = ports.ports.filter((id, index) => ports.states[index] === 'fault' && !excused.includes(id));
   if (faulty.length > 0) {
     return ['fault', faulty.length === 1 ? `Port ${faulty[0]} is faulty` : `${faulty.length} ports are faulty`];
   }
   const isPoorFitAccepted = alerts.accepted.some(({ type }) => type === 'poor-fit');
   if (poorFit && !isPoorFitAccepted) return ['fault', 'The fit has been poor for several sweeps'];
+  // A low signal that someone has accepted, or that the rules ignore, has no open alert.
+  if (alerts.open.some(({ event }) => event.type === 'signal-low')) return ['signal-low', `The signal is low${level}`];
   const change = alerts.open.findLast(({ event }) => isChange(event));
   if (change) return ['changed', (change.latest ?? change.event).message];
+  if (signal && site.alerts.intermittent) return ['paused', `The transmitter has paused${level}`];
   if (latest.unsureFrames >= LASTING_DOUBT_FRAMES && !isPoorFitAccepted)
     return ['doubtful', estimate.reasons.at(0)?.message ?? 'The last sweep was not solved'];
   const paths = counted(realPathsOf(latest.frame).length, 'path');

@@ -1,4 +1,4 @@
-import { type Alert, eventUrl, isSilencedAt, severityOf } from '@fringewatch/alerts';
+import { type Alert, isSilencedAt, linksOf, severityOf } from '@fringewatch/alerts';
 import type { Silence } from '@fringewatch/contracts';
 import type { ListedAlert } from '../wire.ts';
 import type { LiveSite } from './live-site.ts';
@@ -12,10 +12,10 @@ export function listedAlert(
   return {
     ...own,
     severity,
-    url: eventUrl(event, pageUrl),
+    ...linksOf(event, pageUrl),
     silenced: isSilencedAt(event, Date.now(), alerts.silences, site),
     acknowledged: acknowledged ?? null,
-    latest: latest ? { ...latest, url: eventUrl(latest, pageUrl) } : null,
+    latest: latest ? { ...latest, ...linksOf(latest, pageUrl) } : null,
   };
 }
 

@@ -11,6 +11,7 @@ import {
   START_MS,
   starSite,
   THREE_WAVES,
+  wave,
 } from '../../../../test/support/made-up-results.ts';
 import { changesSince } from '../page/changes.ts';
 import { momentOf } from '../page/moment.ts';
@@ -76,6 +77,17 @@ describe('a site’s history', () => {
     ]);
   });
 
+  it('keeps the received level and a lost signal at every step, and works out the level of a frame that lacks it', () => {
+    const lost = { ...doubted(frameOf(site, 20)), signal: 'lost' as const };
+    lost.estimate.receivedDbm = -104.5;
+    take([resultOf(frameOf(site, 0, [wave(40, 12, -60)])), resultOf(lost)]);
+    for (const span of [MINUTES, HOUR])
+      expect(changesSince(live, '', span).samples.map((sample) => sample.slice(4))).toEqual([
+        [expect.closeTo(-60, 0)],
+        [-104.5, 'lost'],
+      ]);
+  });
+
   it('loses nothing to one sweep with a wild time', () => {
     take([...results(0, 10), resultOf(frameOf(site, 10, undefined, START_MS + 6 * 86_400_000))]);
     const { cursor } = changesSince(live, '', MINUTES);
@@ -137,6 +149,30 @@ describe('a site’s condition', () => {
     expect(condition(2)).toBe('fault');
     take(results(3, 4), at(3));
     expect(condition(3)).toBe('live');
+  });
+
+  it('tells of a lost signal, unless the transmitter is intermittent, and of a low one while its alert is open', () => {
+    const weak = (seq: number, signal: 'low' | 'lost') => ({ ...frameOf(site, seq, [wave(40, 12, -101)]), signal });
+    const pausing = new LiveSite(starSite('other', { alerts: { intermittent: true } }), archive);
+    for (const each of [live, pausing]) each.take([resultOf(weak(0, 'lost'))], [at(0)], at(0));
+    expect(summaryOf(live, at(0))).toMatchObject({
+      condition: 'signal-lost',
+      detail: 'The signal is lost; the ports read −101 dBm',
+    });
+    expect(condition(0, pausing)).toBe('paused');
+    take([resultOf(weak(1, 'low'), { type: 'signal-low', id: 'low', message: 'Low' })], at(1));
+    expect(condition(1)).toBe('signal-low');
+    take(
+      [
+        {
+          site: 'mesa',
+          events: [],
+          action: { id: 'a', by: 'night', time: new Date(at(1)).toISOString(), kind: 'accept', alert: 'low' },
+        },
+      ],
+      at(1),
+    );
+    expect(condition(1)).toBe('live');
   });
 
   it('calls for no attention to a port that the site’s alerts ignore', () => {
