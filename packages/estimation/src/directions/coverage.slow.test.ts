@@ -6,6 +6,9 @@ import { drawScene, drawSweeps } from '../design/scenes.ts';
 import { siteOf, TEST_ANCHOR } from '../design/test-site.ts';
 import { verdictOn } from '../design/verdict.ts';
 import { solve } from '../solve.ts';
+import { drawFrames } from '../testing/accuracy.ts';
+import { evenBand, raised, scattered } from '../testing/arrays.ts';
+import { spaceBoundsOf } from '../testing/space-bound.ts';
 
 const NOISE = { snrDb: 30, readingNoiseDb: 0.3 };
 const FRAMES = 120;
@@ -135,4 +138,26 @@ describe("the ground's reflection coefficient", () => {
     expect(shareWithin(sigmas, 0.5)).toBeLessThan(0.7);
     expect(errors.filter(({ phaseDeg }) => phaseDeg < 15).length / FRAMES).toBeGreaterThan(0.95);
   });
+});
+
+it.each([
+  ['a tower', siteOf(raised(scattered(64, 3), 0, 3), { sector: { elevationDeg: [0, 90] } }), 4],
+  ['a band', siteOf(scattered(12, 3), { anchor: EXACT, band: evenBand(16, 0.002) }), 3],
+])('the bearings of %s err as their sigmas say, near the Cramér-Rao bound', (_, site, paths) => {
+  const trial = { paths, frames: 50, apart: 0.3, readingNoiseDb: 0.1, snrDb: 40 };
+  const misses = drawFrames(site, trial).flatMap(({ waves, sweeps }) => {
+    const { errors, isPlaced } = verdictOn(site.aperture, solve(site, sweeps).solution, waves);
+    const bounds = spaceBoundsOf(site, waves, trial);
+    return (isPlaced ? errors!.slice(1) : []).flatMap((error, at) =>
+      (['azimuthDeg', 'elevationDeg'] as const).map((key) => [
+        error[key]! / error.component.sigma[key]!,
+        error[key]! / bounds[at + 1][key]!,
+      ]),
+    );
+  });
+  expect(misses.length).toBeGreaterThan(0.85 * trial.frames * 2 * (paths - 1));
+  for (const part of [0, 1]) {
+    const rms = Math.hypot(...misses.map((miss) => miss[part])) / Math.sqrt(misses.length);
+    expect(Math.abs(rms - 1)).toBeLessThan(0.25);
+  }
 });

@@ -15,12 +15,9 @@ import {
 } from '@fringewatch/field';
 import { describe, expect, it } from 'vitest';
 import { siteOf, TEST_ANCHOR } from '../design/test-site.ts';
-import { verdictOn } from '../design/verdict.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { solve } from '../solve.ts';
-import { drawFrames } from '../testing/accuracy.ts';
 import { evenBand, raised, scattered } from '../testing/arrays.ts';
-import { spaceBoundsOf } from '../testing/space-bound.ts';
 import { mirrored, place } from './index.ts';
 
 const NOISE = { snrDb: 45, readingNoiseDb: 0.05 };
@@ -313,23 +310,4 @@ describe('hops', () => {
     for (const waves of [[lone], [lone, ...wavesOf([150, 10, -8])]])
       expect(solved(site, waves).solution).toMatchObject({ status: 'ok', directions: 'relative' });
   });
-});
-
-it.each([
-  ['a tower', siteOf(TOWER, ABOVE), 4],
-  ['a band', siteOf(scattered(12, 3), { anchor: EXACT, band: evenBand(16, 0.002) }), 3],
-])('the bearings of %s err as their sigmas say, near the Cramér-Rao bound', (_, site, paths) => {
-  const trial = { paths, frames: 50, apart: 0.3, readingNoiseDb: 0.1, snrDb: 40 };
-  const misses = drawFrames(site, trial).flatMap(({ waves, sweeps }) => {
-    const { errors, isPlaced } = verdictOn(site.aperture, solve(site, sweeps).solution, waves);
-    const bounds = spaceBoundsOf(site, waves, trial);
-    return (isPlaced ? errors!.slice(1) : []).flatMap((error, at) =>
-      (['azimuthDeg', 'elevationDeg'] as const).map((key) => [
-        error[key]! / error.component.sigma[key]!,
-        error[key]! / bounds[at + 1][key]!,
-      ]),
-    );
-  });
-  expect(misses.length).toBeGreaterThan(0.85 * trial.frames * 2 * (paths - 1));
-  for (const part of [0, 1]) expect(Math.abs(rms(misses.map((miss) => miss[part])) - 1)).toBeLessThan(0.25);
 });

@@ -1,25 +1,8 @@
 import { gzipSync } from 'node:zlib';
-import { InputError } from '@fringewatch/contracts';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { csv, folder, PORTS, read, saved, SAVINGS, siteWith } from '../testing.ts';
+import { csv, folder, read, saved, SAVINGS, siteWith } from '../testing.ts';
 import { readReadings } from './read-readings.ts';
-
-const START_MS = Date.UTC(2026, 2, 14, 13);
-const SWEEPS = [0, 1, 2, 3];
-const iso = (timeMs) => new Date(timeMs).toISOString();
-const CLEAN = SWEEPS.flatMap((sweep) =>
-  PORTS.map((port, at) => ({ port, timeMs: START_MS + 1000 * sweep, powerDbm: -61.125 - sweep - 4.25 * at })),
-);
-const LONG = [['time', 'port', 'power_dbm'], ...CLEAN.map((one) => [iso(one.timeMs), one.port, String(one.powerDbm)])];
-const WIDE = [
-  ['time', ...PORTS],
-  ...SWEEPS.map((sweep) => [LONG[1 + 3 * sweep][0], ...[1, 2, 3].map((row) => LONG[row + 3 * sweep][2])]),
-];
-const SHAPES = [
-  ['long', LONG],
-  ['wide', WIDE],
-] as const;
+import { CLEAN, iso, LONG, SHAPES, START_MS, WIDE } from './testing.ts';
 
 const powersOf = async (text, site = siteWith()) => (await read(text, site)).readings.map(({ powerDbm }) => powerDbm);
 
@@ -34,37 +17,6 @@ describe.each(SHAPES)('a %s file', (_, table) => {
       expect(readings).toEqual(CLEAN);
       expect(skips).toEqual(/sums|footnote/.test(name) ? [expect.stringMatching(/^not-a-reading line/)] : []);
     }
-  });
-
-  it('never takes a cut-off line for a reading, wherever it is cut', async () => {
-    const text = csv(table);
-    const lastRowAt = text.length - csv(table.slice(-1)).length;
-    const whole = CLEAN.slice(0, table === LONG ? -1 : -3);
-    for (let end = lastRowAt + 1; end < text.length - 1; end++) {
-      const cut = text.slice(0, end);
-      for (const rest of ['', '\0\0\0\0', csv(table.slice(0, 1)), `\n${csv(table.slice(0, 1))}`]) {
-        const { readings, skips } = await read(cut + rest);
-        expect(readings, JSON.stringify(cut.slice(lastRowAt) + rest)).toEqual(whole);
-        expect(skips).toEqual([expect.stringMatching(`^cut-off line ${table.length}:`)]);
-      }
-    }
-  });
-
-  it('gives readings or a message after any damage, and never crashes', async () => {
-    const bytes = Buffer.from(csv(table));
-    const signs = fc.constantFrom(...Buffer.from('\0\n\r\t ",;|#-.:e9\xff', 'latin1'));
-    const damage = fc.array(fc.tuple(fc.nat(bytes.length - 1), signs), { minLength: 1, maxLength: 12 });
-    const property = fc.asyncProperty(damage, async (changes) => {
-      const damaged = Buffer.from(bytes);
-      for (const [at, sign] of changes) damaged[at] = sign;
-      const outcome = await read(damaged).catch((error) => error);
-      if (outcome instanceof Error) return void expect(outcome).toBeInstanceOf(InputError);
-      for (const { powerDbm, timeMs = 0 } of outcome.readings) {
-        expect(Math.abs(powerDbm ?? 0)).toBeLessThanOrEqual(300);
-        expect(new Date(timeMs).getTime()).toBe(timeMs);
-      }
-    });
-    await fc.assert(property, { seed: 1, numRuns: 100 });
   });
 });
 

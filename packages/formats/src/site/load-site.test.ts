@@ -1,38 +1,11 @@
 import { gzipSync } from 'node:zlib';
-import { InputError } from '@fringewatch/contracts';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { folder, saved } from '../testing.ts';
 import { loadSite } from './load-site.ts';
+import { load, refusalOf, YAML } from './testing.ts';
 
-const YAML = `site: mesa
-frequencyHz: 10000000
-ports:
-  - { id: a0, x: -119.9, y: 0 }
-  - { id: a1, x: -20, y: 0 }
-lines:
-  - id: b
-    from: [0, -120]
-    step: [0, 7.5]
-    count: 3
-anchor:
-  kind: strongest
-  azimuthDeg: 40.5
-  elevationDeg: 12
-model:
-  floor: true
-sweep:
-  periodSeconds: 0.5
-`;
 const JSON_TEXT = JSON.stringify(parse(YAML), null, 2);
-
-const load = (content) => loadSite(saved('site.yaml', content));
-const refusalOf = (content) =>
-  load(content).then(
-    () => 'it was accepted',
-    (error) => (error instanceof InputError ? error.message.replaceAll(`${folder}/`, '') : error.stack),
-  );
 
 describe('a site file', () => {
   it('gives a site with its defaults and the ports of its lines', async () => {
@@ -150,17 +123,5 @@ describe('a faulty site file', () => {
     ['size', '# filler\n'.repeat(200_000), /at most 1 MiB/],
   ])('is refused past the limit on %s', async (_, text, message) => {
     expect(await refusalOf(text)).toMatch(message);
-  });
-
-  it('gives a message after any damage, and never crashes', async () => {
-    const damage = fc.array(fc.tuple(fc.nat(YAML.length - 1), fc.constantFrom(...'\n\t "\'[]{}:,&*!#-?|0')), {
-      minLength: 1,
-      maxLength: 4,
-    });
-    const property = fc.asyncProperty(damage, async (changes) => {
-      const text = changes.reduce((signs, [at, sign]) => signs.with(at, sign), [...YAML]).join('');
-      expect(await refusalOf(text)).toMatch(/^(it was accepted|site.yaml|\d+ problems in)/);
-    });
-    await fc.assert(property, { seed: 1, numRuns: 600 });
   });
 });

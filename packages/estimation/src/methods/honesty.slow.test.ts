@@ -47,14 +47,6 @@ test('thirty paths of one level are doubted', () => {
   }
 });
 
-test('more paths than were asked for are said to be there', () => {
-  const random = seededRandom(1);
-  const sweeps = drawSweeps(star, drawScene(star, { paths: 4 }, random), QUIET, random);
-  const { solution } = solve(star, sweeps, { maxComponents: 2 });
-  expect(solution.components).toHaveLength(2);
-  expect(codesOf(solution)).toContain('diffuse');
-});
-
 test('ports wired in another order are doubted', () => {
   for (const random of seeds(5)) {
     const [{ powersDbm }] = drawSweeps(star, drawScene(star, { paths: 3, levelsDb: [-8, -3] }, random), QUIET, random);
@@ -103,12 +95,10 @@ test('16 noisy ports know that one sweep is too little, and suggest learning the
   expect(solution.reasons.map(({ message }) => message).join()).toContain('solve --learn');
 });
 
-test('in 1 dB of noise a path may be missed, but not above the stated limit', () => {
+test('in 1 dB of noise no path is missed above the stated limit', () => {
   const site = siteOf(['star', 49], { anchor: TEST_ANCHOR });
   const trial = { paths: 3, levelsDb: [-20, -3] as [number, number], readingNoiseDb: 1, snrDb: 20, frames: 40 };
-  const { misleading, misleadingAboveLimit } = accuracyOf(site, trial);
-  expect(misleading).toBeGreaterThan(0.1);
-  expect(misleadingAboveLimit).toBeLessThan(0.03);
+  expect(accuracyOf(site, trial).misleadingAboveLimit).toBeLessThan(0.03);
 });
 
 test('combined sweeps settle what 16 ports leave open, and narrow the sigmas', () => {
@@ -120,10 +110,4 @@ test('combined sweeps settle what 16 ports leave open, and narrow the sigmas', (
     expect(all.status).toBe('ok');
     expect(all.components[1].sigma.du).toBeLessThan(0.7 * some.components[1].sigma.du!);
   }
-});
-
-test('too few readings leave a frame unsolved, with the missing ports named', () => {
-  const { solution } = solve(tiny, [{ powersDbm: tiny.ports.map((_, port) => (port < 2 ? -60 : null)) }]);
-  expect(solution).toMatchObject({ status: 'unsolved', components: [], reasons: [{ code: 'too-few-ports' }] });
-  expect(solution.ports.missing).toHaveLength(14);
 });

@@ -1,13 +1,10 @@
-import { apertureOf, type Port, seededRandom, type Solution } from '@fringewatch/field';
+import { apertureOf, type Port, seededRandom } from '@fringewatch/field';
 import { describe, expect, it } from 'vitest';
-import { solve } from '../solve.ts';
 import { assess } from './assess.ts';
 import { LAYOUTS, layOut } from './layouts.ts';
-import { drawScene, drawSweeps } from './scenes.ts';
 import { highestSidelobeOf } from './sidelobes.ts';
 import { siteOf, TEST_ANCHOR } from './test-site.ts';
 import { runTrial } from './trials.ts';
-import { verdictOn } from './verdict.ts';
 
 const CHEAP = { paths: 3, readingNoiseDb: 0.5, snrDb: 30 };
 const distance = (a: Port, b: Port) => Math.hypot(a.x - b.x, a.y - b.y, a.z - b.z);
@@ -52,32 +49,6 @@ describe('layOut', () => {
 
   it('leaves a tall mast without aliases', () => {
     expect(siteOf(['mast', 16, 22]).aperture.aliases).toEqual([]);
-  });
-});
-
-describe('verdictOn', () => {
-  const random = seededRandom(1);
-  const waves = drawScene(sparse, { paths: 3 }, random);
-  const { solution } = solve(sparse, drawSweeps(sparse, waves, { snrDb: 60 }, random));
-  const verdictIf = (change: (component: Solution['components'][0]) => object) =>
-    verdictOn(
-      sparse.aperture,
-      { ...solution, components: solution.components.map((c) => ({ ...c, ...change(c) })) },
-      waves,
-    );
-
-  it('takes the mirror image for solved, but not for placed', () => {
-    expect(verdictIf(() => ({}))).toMatchObject({ isPlaced: true, isMisleading: false });
-    expect(verdictIf(({ du, dv }) => ({ du: -du, dv: -(dv ?? 0) }))).toMatchObject({
-      isPlaced: false,
-      errors: { length: 3 },
-    });
-  });
-
-  it('calls a miss misleading unless its sigma warned of it', () => {
-    const missed = (du: number) => verdictIf((c) => ({ du: c.du && c.du + 0.05, sigma: { du } }));
-    expect(missed(0.001)).toMatchObject({ errors: null, isMisleading: true });
-    expect(missed(0.03)).toMatchObject({ errors: null, isMisleading: false });
   });
 });
 

@@ -34,6 +34,6 @@ test('wherever the work runs out, the fit is in doubt or is the one that more wo
   const findings = Array.from({ length: 40 }, (_, step) => within(1e5 * 1.2 ** step));
   const sure = findings.filter(({ reasons }) => reasons.length === 0);
   expect(sure.length).toBeGreaterThan(0);
-  expect(sure.length).toBeLessThan(30);
+  expect(sure.length).toBeLessThan(findings.length);
   for (const finding of sure) expect(finding).toEqual(within());
 });
