@@ -9,8 +9,9 @@ const LIBRARY = 'services/cli/src/library.ts';
 /** Where the types that it names are declared. */
 const SOURCES = [
   'services/cli/src/simulation.ts',
-  ...['errors', 'estimate', 'event'].map((name) => `packages/contracts/src/${name}.ts`),
-  ...['angles', 'fading', 'imperfections', 'setup', 'simulator', 'solution', 'waves'].map(
+  'packages/formats/src/scan/options.ts',
+  ...['errors', 'estimate', 'event', 'scan'].map((name) => `packages/contracts/src/${name}.ts`),
+  ...['angles', 'fading', 'imperfections', 'scan', 'setup', 'simulator', 'solution', 'waves'].map(
     (name) => `packages/field/src/${name}.ts`,
   ),
 ];

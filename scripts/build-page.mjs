@@ -11,7 +11,9 @@ const markdown = new Marked({
 /** Bundles the live page and the report for browsers, and renders the manual's page that alerts link to. */
 export async function buildPage(outdir) {
   await build({
-    entryPoints: ['live.ts', 'report.ts', 'page.css', 'icon.svg'].map((name) => `services/web/src/browser/${name}`),
+    entryPoints: ['live.ts', 'report.ts', 'scan.ts', 'page.css', 'icon.svg'].map(
+      (name) => `services/web/src/browser/${name}`,
+    ),
     outdir: join(outdir, 'page'),
     bundle: true,
     minify: true,

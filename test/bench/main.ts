@@ -11,6 +11,7 @@ const BENCHMARKS: Record<string, Load> = {
   pipeline: () => import('./pipeline/index.ts'),
   layouts: () => import('./layouts.ts'),
   alerts: () => import('./alerts.ts'),
+  scan: () => import('./scan.ts'),
   files: () => import('./files.ts'),
   disk: () => import('./disk.ts'),
   archive: () => import('./archive/index.ts'),

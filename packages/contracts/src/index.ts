@@ -11,6 +11,7 @@ export * from './frame.ts';
 export * from './reading.ts';
 export * from './site/recording.ts';
 export * from './result.ts';
+export * from './scan.ts';
 export * from './site/site.ts';
 export * from './instruments.ts';
 export * from './sources.ts';

@@ -6,6 +6,7 @@ export * from './hops.ts';
 export { type Imperfections, truePorts, USUAL_SCATTER_SPREAD_HZ } from './imperfections.ts';
 export * from './lines.ts';
 export * from './random.ts';
+export * from './scan.ts';
 export * from './setup.ts';
 export * from './simulator.ts';
 export * from './solution.ts';

@@ -1,12 +1,22 @@
 // The package's public interface. scripts/build-declarations.mjs writes its types into one file.
 import * as contracts from '@fringewatch/contracts';
-import type { Estimate, SiteEvent } from '@fringewatch/contracts';
-import { type ArrayReport, type Method, METHODS, type Setup, type Sweep } from '@fringewatch/field';
+import type { Estimate, SiteEvent, SolvedScan } from '@fringewatch/contracts';
+import {
+  type ArrayReport,
+  type Method,
+  METHODS,
+  type ScanOptions,
+  type ScanReadings,
+  type Setup,
+  type Sweep,
+} from '@fringewatch/field';
 import * as formats from '@fringewatch/formats';
+import type { ScanFileOptions } from '@fringewatch/formats/scan';
 import { type PreparedSite, prepareSite, solveFrame, solveFrames } from '@fringewatch/solver/offline';
 import { framesOf } from '@fringewatch/windowing/offline';
 import { MethodError } from '@fringewatch/estimation';
 import { learntEstimates, replayed } from './learning/learnt.ts';
+import { solvedScan, solvedScanFile } from './scan/solve-scan.ts';
 import { simulatedSweeps, type Simulation } from './simulation.ts';
 
 export { InputError } from '@fringewatch/contracts';
@@ -91,6 +101,16 @@ export async function* solveFile(site: Site, path: string, options: SolveFileOpt
   const frames = framesOfFile(whole, path, options);
   if (learn) for await (const batch of learntEstimates(whole, frames, solving.maxComponents)) yield* batch;
   else for await (const batch of solveFrames(whole, frames, solving)) yield* batch.map(({ estimate }) => estimate);
+}
+
+/** The waves in what one moved antenna recorded, and the field that they make. Throws an `InputError`. */
+export function scan(readings: ScanReadings, options: ScanOptions = {}): SolvedScan {
+  return solvedScan(readings, options);
+}
+
+/** The same of a table or a folder of Touchstone files, as the `scan` command reads them. */
+export function scanFile(path: string, options: ScanOptions & ScanFileOptions = {}): Promise<SolvedScan> {
+  return solvedScanFile(path, options);
 }
 
 export interface Replayed {

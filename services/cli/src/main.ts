@@ -13,6 +13,7 @@ type Load = () => Promise<{ define: (command: Command) => void }>;
 /** Only the command that is asked for is loaded, so that each starts quickly. */
 const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['solve', 'Find the multipath in a recording: one estimate per sweep', () => import('./commands/solve.ts')],
+  ['scan', 'Find the stray waves in what one moved antenna recorded', () => import('./commands/scan.ts')],
   ['replay', 'Print the events that live monitoring would have raised', () => import('./commands/replay.ts')],
   ['simulate', 'Print readings for stated waves and noise', () => import('./commands/simulate.ts')],
   [
@@ -36,6 +37,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
 const FIRST_STEPS = `
 First steps:
   fringewatch demo
+  fringewatch scan zone.csv --frequency 10GHz --report zone.html
   fringewatch init site.yaml --frequency 10MHz --room 200 --anchor 40,12
   fringewatch simulate site.yaml | fringewatch solve site.yaml -`;
 
@@ -76,6 +78,10 @@ try {
   await main(process.argv.slice(2));
 } catch (error) {
   const code = exitCodeOf(error);
+  if (code === EXIT_BAD_INPUT && process.argv[2] === 'solve') {
+    const hint = await (await import('./scan/hint.ts')).scanHint(process.argv.slice(3));
+    if (hint) note(hint);
+  }
   // What failed may have left a worker, a socket or standard input open.
   process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
 }

@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 
 /** The build puts the page's bundles in a folder beside this code. */
-export const readAsset = (name: 'live.js' | 'report.js' | 'page.css' | 'icon.svg' | 'help.html'): Promise<string> =>
-  readFile(new URL(`page/${name}`, import.meta.url), 'utf8');
+export const readAsset = (
+  name: 'live.js' | 'report.js' | 'scan.js' | 'page.css' | 'icon.svg' | 'help.html',
+): Promise<string> => readFile(new URL(`page/${name}`, import.meta.url), 'utf8');
 
 /** Both arguments are markup of our own. */
 export const documentOf = (head: string, body: string): string => `<!doctype html>

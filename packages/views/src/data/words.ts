@@ -24,7 +24,7 @@ const MOST_LISTED = 6;
 
 export const listed = (names: string[]): string => firstFew(names, MOST_LISTED);
 
-function frequency(hertz: number): string {
+export function frequency(hertz: number): string {
   const step = Math.max(0, Math.min(4, Math.floor(Math.log10(hertz) / 3)));
   return `${Number((hertz / 1000 ** step).toPrecision(6))} ${['Hz', 'kHz', 'MHz', 'GHz', 'THz'][step]}`;
 }

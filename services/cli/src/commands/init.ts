@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { parse } from 'node:path';
-import { defineSite, InputError, MAX_FREQUENCIES, messageOf, parseNumber, SAFE_NAME } from '@fringewatch/contracts';
+import { defineSite, InputError, MAX_FREQUENCIES, messageOf, SAFE_NAME } from '@fringewatch/contracts';
 import { type LayoutKind, LAYOUTS, layOut } from '@fringewatch/estimation/design';
 import { apertureOf, type Bearing, SPEED_OF_LIGHT_M_PER_S } from '@fringewatch/field';
 import { type Command, InvalidArgumentError, Option } from 'commander';
@@ -8,6 +8,7 @@ import { short } from '../design/figures.ts';
 import { siteText } from '../design/site-text.ts';
 import { realNumber, wholeNumber } from '../options.ts';
 import { note, print } from '../output.ts';
+import { bearingParser, parseBandwidth, parseFrequency } from '../quantity-options.ts';
 
 interface Flags {
   frequency: number;
@@ -22,9 +23,6 @@ interface Flags {
   force?: true;
 }
 
-const HERTZ_PER_UNIT: Record<string, number> = { '': 1, k: 1e3, m: 1e6, g: 1e9 };
-/** Lower than this, the unit was surely left out. */
-const LEAST_HZ = 3000;
 /** In wavelengths. Across less, every port reads much the same. */
 const LEAST_ROOM = 0.5;
 const USUAL_FREQUENCIES = 16;
@@ -42,7 +40,7 @@ export function define(command: Command): void {
     .option('--ports <count>', 'how many detectors you have', wholeNumber(8, 1024), 24)
     .addOption(new Option('--layout <kind>', 'sparse does the most with few ports').choices(LAYOUTS).default('sparse'))
     .option('--room <metres>', 'the diameter of the ground available, or the height of a mast', realNumber(0))
-    .option('--anchor <azimuth,elevation>', 'the direction of the strongest path, in degrees', parseBearing)
+    .option('--anchor <azimuth,elevation>', 'the direction of the strongest path, in degrees', bearingParser(0))
     .option('--range <metres>', "from the array to the transmitter, along the anchor's path", realNumber(0.001, 1e9))
     .option('--bandwidth <frequency>', 'read the signal across this band, such as 20MHz', parseBandwidth)
     .option('--frequencies <count>', `in that band (default: ${USUAL_FREQUENCIES})`, wholeNumber(2, MAX_FREQUENCIES))
@@ -102,29 +100,4 @@ function nameOf(path: string): string {
 function parseName(text: string): string {
   if (SAFE_NAME.test(text)) return text;
   throw new InvalidArgumentError('Use up to 64 letters, digits, _ and -, starting with a letter or digit.');
-}
-
-function hertzOf(text: string): number {
-  const [, number = '', unit = ''] = /^(.*?)\s*([kmg]?)(?:hz)?$/i.exec(text.trim()) ?? [];
-  return Number((parseNumber(number) * HERTZ_PER_UNIT[unit.toLowerCase()]).toPrecision(14));
-}
-
-function parseBandwidth(text: string): number {
-  const hertz = hertzOf(text);
-  if (hertz >= 1 && /[a-z]\s*$/i.test(text)) return hertz;
-  throw new InvalidArgumentError('Give at least 1 Hz, with its unit, such as 6kHz or 20MHz.');
-}
-
-function parseFrequency(text: string): number {
-  const hertz = hertzOf(text);
-  if (hertz >= LEAST_HZ && hertz <= 1e15) return hertz;
-  throw new InvalidArgumentError('Give at least 3 kHz, with its unit, such as 14.1MHz or 2.4GHz.');
-}
-
-function parseBearing(text: string): Bearing {
-  const [azimuthDeg, elevationDeg, ...rest] = text.split(',').map((part) => parseNumber(part.trim()));
-  if (rest.length === 0 && Math.abs(azimuthDeg - 180) <= 180 && Math.abs(elevationDeg - 45) <= 45) {
-    return { azimuthDeg, elevationDeg };
-  }
-  throw new InvalidArgumentError('Give an azimuth from 0 to 360 and an elevation from 0 to 90, such as 40,12.');
 }

@@ -1,0 +1,1 @@
+export { type ScanResult, solveScan } from './solve-scan.ts';
