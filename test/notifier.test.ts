@@ -1,61 +1,11 @@
 // The notifier on a real log, broker and HTTP servers.
-import { defineSite, type EventType, type Result, type SiteEvent, type SiteFile } from '@fringewatch/contracts';
-import { startNotifier } from '@fringewatch/notifier';
-import { streamOf } from '@fringewatch/runtime';
-import { describe, expect, it, vi } from 'vitest';
-import { PATIENTLY, stoppedAtEnd, testFolder, testRuntime } from './support/runtime.ts';
+import type { Result, SiteFile } from '@fringewatch/contracts';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { described, eventOf, eventually, idsOf, startTestNotifier } from './support/notifier.ts';
 import { freePort } from './support/servers/index.ts';
-import { starFile } from './support/star.ts';
-import { type Post, startWebhook } from './support/webhook.ts';
+import { startWebhook } from './support/webhook.ts';
 
-const eventOf = (id: string, type: EventType = 'appeared'): SiteEvent => ({
-  schema: 1,
-  id,
-  site: 'mesa',
-  time: '2026-01-01T00:00:00.000Z',
-  type,
-  before: null,
-  after: null,
-  message: `Event ${id}`,
-});
-const described = (event: SiteEvent, severity = 'warning') => ({
-  ...event,
-  severity,
-  url: `http://page/#mesa?event=${event.id}`,
-  helpUrl: `http://page/help#${event.type}`,
-});
-const idsOf = (posts: Post[]) => posts.map(({ body }) => body.id);
-const eventually = (find: () => unknown) => expect.poll(find, PATIENTLY);
-
-async function notifier(webhooks: SiteFile['webhooks'], dataDir = testFolder()) {
-  const sites = [defineSite(starFile('mesa', { webhooks }))];
-  const runtime = await testRuntime('notifier', [], { sites, dataDir });
-  const { context } = runtime;
-  const published: [topic: string, message: any][] = [];
-  const warn = vi.spyOn(context.logger, 'warn');
-  context.mqtt.subscribe({
-    topics: ['fringewatch/mesa/+'],
-    handle: ({ topic, payload }) => void published.push([topic, JSON.parse(payload.toString())]),
-  });
-  await runtime.start();
-  const service = stoppedAtEnd(startNotifier(context, { pageUrl: Promise.resolve('http://page/') }));
-  const store = (...results: Partial<Result>[]) =>
-    context.log.append(
-      streamOf('mesa', 'results'),
-      results.map((result) => JSON.stringify({ site: 'mesa', events: [], ...result })),
-    );
-  return {
-    ...runtime,
-    dataDir,
-    published,
-    store,
-    raise: (...events: SiteEvent[]) => store(...events.map((event) => ({ events: [{ event, subject: 'site' }] }))),
-    problems: () => context.health.problems('notice'),
-    warnings: () => JSON.stringify(warn.mock.calls),
-    cursors: async () => Object.fromEntries(await context.log.positions(streamOf('mesa', 'results'))),
-    stop: () => service.stop().then(runtime.close),
-  };
-}
+const notifier = (webhooks: SiteFile['webhooks'], dataDir?: string) => startTestNotifier({ webhooks }, dataDir);
 
 describe('MQTT', () => {
   it('gets each estimate, and then the events that it raised', async () => {
@@ -111,18 +61,75 @@ describe('a webhook', () => {
     expect(hook.posts[1].atMs - hook.posts[0].atMs).toBeGreaterThan(550);
   });
 
-  it('loses only an event that it refuses for good, which is counted, and is followed to no other address', async () => {
-    const elsewhere = await startWebhook();
-    const statuses: Record<string, number> = { a: 400, b: 307, c: 200 };
+  it.each([401, 403, 404, 307])(
+    'keeps its events through HTTP %d and a restart, and shows the reason',
+    async (status) => {
+      const elsewhere = await startWebhook();
+      const broken = await startWebhook((response, { path, headers }) =>
+        response
+          .writeHead(status, { location: elsewhere.url })
+          .end(`<h1>No such\nchannel</h1> ${path} ${headers.authorization?.slice(7)}`),
+      );
+      const first = await notifier([
+        { url: `${broken.url}/s3cret?k=hush`, headers: { Authorization: 'Bearer t0ken' } },
+      ]);
+      await first.raise(eventOf('a'), eventOf('b'));
+      const reason = status === 307 ? 'a redirect, so give the final URL' : 'No such channel /***?k=*** ***';
+      await eventually(first.problems).toMatchObject([{ problem: `HTTP ${status}: ${reason}; 2 events waiting` }]);
+      expect(first.warnings()).not.toMatch(/s3cret|hush|t0ken/);
+      await first.stop();
+
+      const mended = await startWebhook();
+      const second = await notifier([{ url: mended.url }], first.dataDir);
+      await eventually(() => idsOf(mended.posts)).toEqual(['a', 'b']);
+      await eventually(second.problems).toEqual([]);
+      expect(elsewhere.posts).toEqual([]);
+    },
+  );
+
+  it.each([400, 403])('lets later events pass one that always gets HTTP %d, and keeps that one', async (status) => {
+    let isMended = false;
+    const taken: string[] = [];
     const hook = await startWebhook((response, { body }) =>
-      response.writeHead(statuses[body.id], { location: elsewhere.url }).end(),
+      body.id === 'a' && !isMended ? response.writeHead(status).end() : response.end(void taken.push(body.id)),
     );
-    const { raise, drops, warnings } = await notifier([{ url: hook.url }]);
+    const { raise, problems } = await notifier([{ url: hook.url }]);
     await raise(eventOf('a'), eventOf('b'), eventOf('c'));
+    await eventually(() => taken).toEqual(['b', 'c']);
+    await eventually(problems).toMatchObject([{ problem: `HTTP ${status}; 1 event waiting` }]);
+    isMended = true;
+    await eventually(() => taken).toEqual(['b', 'c', 'a']);
+  });
+
+  it('is given longer when it is only slow', async () => {
+    const hook = await startWebhook((response) => setTimeout(() => response.end(), 700));
+    await (await notifier([{ url: hook.url, timeoutSeconds: 0.2 }])).raise(eventOf('a'), eventOf('b'));
+    await eventually(() => idsOf(hook.posts)).toContain('b');
+  });
+
+  it('gets every event when the clock steps back, or was ahead at the first start', async () => {
+    const [hook, now] = [await startWebhook(), Date.now];
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + 365 * 86_400_000);
+    onTestFinished(() => clock.mockRestore());
+    const first = await notifier([{ url: hook.url }]);
+    await first.raise(eventOf('a'));
+    await eventually(() => idsOf(hook.posts)).toEqual(['a']);
+    clock.mockRestore();
+    await first.raise(eventOf('b'));
+    await eventually(() => idsOf(hook.posts)).toEqual(['a', 'b']);
+    await first.stop();
+    await (await notifier([{ url: hook.url }], first.dataDir)).raise(eventOf('c'));
     await eventually(() => idsOf(hook.posts)).toEqual(['a', 'b', 'c']);
-    expect(await drops('webhook-refused')).toBe(2);
-    expect(warnings()).toContain('HTTP 400 to event a: Event a');
-    expect(elsewhere.posts).toEqual([]);
+  });
+
+  it('that is added later starts with the next event', async () => {
+    const first = await notifier([]);
+    await first.raise(eventOf('a'));
+    await eventually(first.cursors).toMatchObject({ alerts: 1 });
+    await first.stop();
+    const hook = await startWebhook();
+    await (await notifier([{ url: hook.url }], first.dataDir)).raise(eventOf('b'));
+    await eventually(() => idsOf(hook.posts)).toEqual(['b']);
   });
 
   it('holds up nothing while it hangs, and is named without its secrets', async () => {
@@ -136,7 +143,9 @@ describe('a webhook', () => {
 
     await eventually(() => idsOf(sound.posts)).toEqual(['a', 'b']);
     await eventually(() => published.length).toBe(2);
-    await eventually(problems).toEqual([{ name: 'mesa/webhook-pager', problem: 'no answer within 0.2 s' }]);
+    await eventually(problems).toEqual([
+      { name: 'mesa/webhook-pager', problem: expect.stringMatching(/^no answer within [\d.]+ s; 2 events waiting$/) },
+    ]);
     expect(context.health.problems('ready')).toEqual([]);
     expect(warnings()).toContain('webhook-pager');
     expect(warnings() + (await context.metrics.text())).not.toContain('s3cret');
@@ -160,7 +169,7 @@ describe('a webhook', () => {
     const port = await freePort();
     const { raise, problems } = await notifier([{ url: `http://127.0.0.1:${port}` }]);
     await raise(eventOf('a'));
-    await eventually(problems).toMatchObject([{ problem: 'no connection (ECONNREFUSED)' }]);
+    await eventually(problems).toMatchObject([{ problem: 'no connection (ECONNREFUSED); 1 event waiting' }]);
     const hook = await startWebhook(undefined, port);
     await eventually(() => idsOf(hook.posts)).toEqual(['a']);
   });

@@ -1,40 +1,11 @@
 // An alert's life, against a real Alertmanager, SMTP server and Redis.
-import { once } from 'node:events';
-import type { AddressInfo } from 'node:net';
-import { buffer } from 'node:stream/consumers';
-import PostalMime, { type Email } from 'postal-mime';
-import { SMTPServer } from 'smtp-server';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { stoppedAtEnd } from '../support/runtime.ts';
 import { startAlertmanager } from '../support/servers/alertmanager.ts';
 import { freePort, startRedis } from '../support/servers/index.ts';
+import { startSmtp } from '../support/smtp.ts';
 import { startWebhook } from '../support/webhook.ts';
 import { eventually, runSite, USUAL, WITH_REFLECTOR } from './harness.ts';
-
-async function startSmtp() {
-  const mails: Email[] = [];
-  const server = new SMTPServer({
-    allowInsecureAuth: true,
-    disableReverseLookup: true,
-    closeTimeout: 100,
-    onAuth: ({ username, password }, _session, done) =>
-      password === 'p@ss' ? done(null, { user: username }) : done(new Error('Wrong password')),
-    onData: (stream, _session, done) =>
-      void buffer(stream).then(async (raw) => done(void mails.push(await PostalMime.parse(raw)))),
-  });
-  server.on('error', () => {});
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  const { port } = server.server.address() as AddressInfo;
-  return {
-    mails,
-    emailWith: (password: string) => ({
-      url: `smtp://rf:${encodeURIComponent(password)}@127.0.0.1:${port}`,
-      from: 'rf@example.org',
-      to: ['ops@example.org'],
-    }),
-  };
-}
 
 it('fires in Alertmanager, survives a kill of both, and resolves when its cause ends or is accepted', async () => {
   const receiver = await startWebhook();
@@ -148,7 +119,7 @@ it('sends a test alert to each destination, and names those that don’t take it
     'webhook-chat: delivered',
     'webhook-gone: not delivered, no connection (ECONNREFUSED)',
     'email-ops: delivered',
-    'email-stale: not delivered, SMTP 535 (EAUTH)',
+    'email-stale: not delivered, SMTP 535 Wrong password',
     'alertmanager-main: delivered',
   ]);
   expect(smtp.mails).toMatchObject([{ subject: expect.stringMatching(/^\[critical\] mesa: A test alert/) }]);

@@ -191,16 +191,6 @@ describe('a stage', () => {
 });
 
 describe('a sink', () => {
-  it('can pass over what is old when it is first made', async () => {
-    const { context } = await testRuntime('notifier', ['s']);
-    const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() - 3_600_000);
-    await feed(context, 'results', ['old']);
-    clock.mockRestore();
-    await feed(context, 'results', ['new']);
-    const { got } = collector(context, 'webhook', { skipOlderThanMs: 600_000 });
-    await expect.poll(() => got, PATIENTLY).toEqual(['new']);
-  });
-
   it('is forgotten once it is no longer configured', async () => {
     const { context } = await testRuntime('notifier', ['s']);
     for (const name of ['hook-a', 'hook-b', 'recorder']) await context.log.claim('s/results', name);

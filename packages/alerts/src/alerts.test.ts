@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { frameOf, START_MS, starSite } from '../../../test/support/made-up-results.ts';
-import { foldEvents, noAlerts, stepAlerts, weeklySilencesAt } from './index.ts';
+import { dueForRelease, foldEvents, noAlerts, restoreAlerts, stepAlerts, weeklySilencesAt } from './index.ts';
 
 const path = (relativeDb: number, du = 0.3) => ({ relativeDb, du, dv: 0.1, azimuthDeg: null, elevationDeg: null });
 const iso = (seconds: number) => new Date(START_MS + 1000 * seconds).toISOString();
@@ -16,6 +16,7 @@ function story(site = starSite()) {
   return {
     step,
     state: () => state,
+    due: (seconds: number) => dueForRelease(state, START_MS + 1000 * seconds, site),
     open: () => state.open.map(({ event }) => event.type),
     raise: (type: string, more = {}, seconds = 0) =>
       step(
@@ -105,6 +106,47 @@ describe('a silence', () => {
     expect([held('a1', 51), held('a1', 500, { time: iso(20) })]).toEqual([false, true]);
   });
 
+  const during = (scope = {}) => ({ kind: 'silence', silence: { id: 's', from: iso(10), until: iso(100), ...scope } });
+
+  it('of a fault also holds back its recovery, which is sent later only if the fault was sent', () => {
+    const { raise, act, due } = story();
+    raise('port-fault', { port: 'a1' });
+    act(during({ types: ['port-fault'] }));
+    raise('port-fault', { port: 'a2' }, 20);
+    const recoveries = ['a1', 'a2'].map((port) => raise('port-recovered', { port }, 30));
+    expect(recoveries.map(({ silenced }) => silenced)).toEqual([true, true]);
+    expect([due(99), due(100)]).toMatchObject([[], [{ type: 'port-recovered', port: 'a1' }]]);
+    act({ kind: 'release', events: due(100) }, 100);
+    expect(due(101)).toEqual([]);
+  });
+
+  it('ends with the last news of each alert that was sent before it, unless the cause is back', () => {
+    const { raise, act, due } = story();
+    raise('appeared', { track: 2, after: path(-9) });
+    raise('port-fault', { port: 'a1' });
+    act(during());
+    raise('moved', { track: 2, after: path(-9, 0.4) }, 20);
+    raise('moved', { track: 2, after: path(-9, 0.5) }, 30);
+    raise('port-recovered', { port: 'a1' }, 40);
+    expect(due(100)).toMatchObject([{ type: 'moved', after: { du: 0.5 } }, { type: 'port-recovered' }]);
+    raise('port-fault', { port: 'a1' }, 100);
+    expect(due(100)).toMatchObject([{ type: 'moved' }]);
+  });
+
+  it('releases an alert as it now stands, and then whatever overtook the release', () => {
+    const { raise, act, due } = story();
+    act(during());
+    raise('appeared', { track: 2, after: path(-9), message: 'New at 40°' }, 20);
+    raise('moved', { track: 2, after: path(-9, 0.5), message: 'Moved to 70°' }, 30);
+    const events = due(100);
+    expect(events).toMatchObject([
+      { type: 'appeared', after: { du: 0.5 }, message: 'New at 40°. Since then: Moved to 70°' },
+    ]);
+    expect(raise('vanished', { track: 2, before: path(-9, 0.5) }, 100).silenced).toBe(true);
+    act({ kind: 'release', events }, 100);
+    expect(due(100)).toMatchObject([{ type: 'vanished' }]);
+  });
+
   it('repeats weekly by the site’s wall clock, over midnight, the week’s end and summer time', () => {
     const site = starSite('mesa', {
       timeZone: 'Europe/Berlin',
@@ -117,6 +159,21 @@ describe('a silence', () => {
       ),
     ).toEqual([false, true, true, false, false, true]);
   });
+});
+
+it('merges the least pressing alerts into one that is sent, when too many are open', () => {
+  const { raise, state, due } = story();
+  raise('poor-fit');
+  for (let port = 0; port < 1002; port++) raise('port-fault', { port: `p${port}` });
+  const { open, merged } = state();
+  expect([open.length, merged, open[0].event.type, open[1].event.port]).toEqual([1000, 4, 'poor-fit', 'p4']);
+  expect(due(0)).toMatchObject([{ severity: 'critical', message: expect.stringContaining('More than 1000 alerts') }]);
+});
+
+it('goes on from a state of version 1', () => {
+  const alert = { event: { id: 'a', type: 'changed', message: 'Changed' }, openedMs: 0, held: true };
+  const state = restoreAlerts({ open: [alert], closed: [], accepted: [], silences: [] });
+  expect(dueForRelease(state, START_MS, starSite())).toMatchObject([{ id: 'a' }]);
 });
 
 it('tells of many ports in one message', () => {

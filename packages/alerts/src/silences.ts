@@ -36,8 +36,13 @@ export function weeklySilencesAt({ silences = [], timeZone = 'UTC' }: Schedule, 
   });
 }
 
-const covers = ({ types, ports }: Pick<Silence, 'types' | 'ports'>, { type, port }: SiteEvent): boolean =>
-  (types?.includes(type) ?? true) && (ports === undefined || (port !== undefined && ports.includes(port)));
+/** An event about many ports is covered only if all of them are. */
+function covers({ types, ports }: Pick<Silence, 'types' | 'ports'>, event: SiteEvent): boolean {
+  const coversPort = (port: string | undefined): boolean => port !== undefined && ports!.includes(port);
+  return (
+    (types?.includes(event.type) ?? true) && (ports === undefined || (event.ports ?? [event.port]).every(coversPort))
+  );
+}
 
 export const isSilencedAt = (event: SiteEvent, timeMs: number, silences: readonly Silence[], site: Schedule): boolean =>
   [

@@ -1,81 +1,68 @@
 import type { Action, Result, Silence, Site, SiteEvent } from '@fringewatch/contracts';
+import { type Alert, type AlertState, MOST_OPEN } from './alert.ts';
 import { effectOf, hasEnded, isRecovery } from './causes.ts';
 import { describeEvent } from './describe.ts';
-import { isSilenced } from './silences.ts';
+import { follow, release, silence } from './holding.ts';
+import { leastPressing, overflowAlert } from './overflow.ts';
 
-export const ALERT_STATE_VERSION = 1;
-const MOST_OPEN = 1000;
-/** For Alertmanager, which must be told of each end. */
-const CLOSED_KEPT = { ms: 3_600_000, count: 200 };
+/** For Alertmanager, which must be told of each end, also if the process is restarted just then. */
+const CLOSED_KEPT = { ms: 3_600_000, count: MOST_OPEN };
 /** For a destination that is behind, and for a backlog of readings. */
-const ENDED_SILENCES_KEPT = { ms: 7 * 86_400_000, count: 200 };
+const ENDED_SILENCES_KEPT = 200;
 
-export interface Alert {
-  /** The event that opened it, whose id is the alert's. */
-  event: SiteEvent;
-  /** The last of the later events about the same cause. */
-  latest?: SiteEvent;
-  /** By the wall clock. */
-  openedMs: number;
-  /** A silence has kept it from everyone so far. */
-  held?: true;
-  acknowledged?: { by: string; time: string; comment?: string };
-}
-
-export interface ClosedAlert extends Alert {
-  closedMs: number;
-}
-
-/** Plain data. Whoever folds a site's results with `stepAlerts` arrives at the same state. */
-export interface AlertState {
-  /** Oldest first. */
-  open: Alert[];
-  closed: ClosedAlert[];
-  /** Faults that still last, and that someone has accepted. */
-  accepted: SiteEvent[];
-  silences: Silence[];
-}
-
-export const noAlerts = (): AlertState => ({ open: [], closed: [], accepted: [], silences: [] });
-
-/** Changes `state` in place. Returns the result's events, with their severity and whether they are silenced. */
+/**
+ * Changes `state` in place. Returns the result's events, with their severity and whether they are silenced, and the
+ * event that says so if too many alerts have come to be open.
+ */
 export function stepAlerts(state: AlertState, result: Result, loggedAtMs: number, site: Site): SiteEvent[] {
   const { frame, action } = result;
   if (action) act(state, action, loggedAtMs);
-  const events = result.events.map(({ event }): SiteEvent => {
-    const described = describeEvent(event, site);
-    return isSilenced(event, loggedAtMs, state.silences, site) ? { ...described, silenced: true } : described;
-  });
-  // Before the events, so that no alert is ended by the very frame that opens it.
+  const events = result.events.flatMap(({ event }) => take(state, describeEvent(event, site), loggedAtMs, site));
+  // After the events, which must find the alerts that they end. No alert is ended by the frame of its own last event.
   if (frame && state.open.length + state.accepted.length > 0) {
-    close(state, loggedAtMs, ({ event }) => hasEnded(event, frame));
+    const isOver = ({ event, latest = event }: Alert): boolean => !events.includes(latest) && hasEnded(event, frame);
+    close(state, loggedAtMs, state.open.filter(isOver));
     state.accepted = state.accepted.filter((event) => !hasEnded(event, frame));
   }
-  for (const event of events) take(state, event, loggedAtMs, site);
   return events;
 }
 
-function take(state: AlertState, event: SiteEvent, atMs: number, { alerts: rules }: Site): void {
-  let opens = !isRecovery(event);
-  close(state, atMs, (alert) => {
-    const effect = effectOf(event, alert.event, rules);
-    if (effect === 'ends' || effect === 'joins') opens = false;
-    if (effect === 'joins') {
-      alert.latest = event;
-      if (!event.silenced) delete alert.held;
-    }
-    return effect === 'ends' || effect === 'replaces';
-  });
-  if (!opens) return;
+function take(state: AlertState, raised: SiteEvent, atMs: number, site: Site): SiteEvent[] {
+  const effects = state.open.map((alert) => (alert.isOverflow ? null : effectOf(raised, alert.event, site.alerts)));
+  const [ended, joined, replaced] = (['ends', 'joins', 'replaces'] as const).map((effect) =>
+    state.open.filter((_, index) => effects[index] === effect),
+  );
+  const event: SiteEvent = silence(state, raised, ended, atMs, site) ? { ...raised, silenced: true } : raised;
+  close(state, atMs, ended, event);
+  close(state, atMs, replaced);
+  for (const alert of joined) alert.latest = event;
+  const openings = [...joined, ...ended.filter(({ held }) => !held)].map((alert) => alert.event);
+  const accepted = state.accepted.filter((fault) => effectOf(event, fault, site.alerts) === 'ends');
+  for (const opening of [...openings, ...accepted]) follow(state, event, opening);
+  if (isRecovery(event) || ended.length + joined.length > 0) return [event];
+
+  // An end that is still to be sent would otherwise arrive after this return of its cause.
+  if (!event.silenced)
+    state.withheld = state.withheld.filter((old) => effectOf(old.event, event, site.alerts) !== 'ends');
   state.open.push({ event, openedMs: atMs, ...(event.silenced && { held: true }) });
-  if (state.open.length > MOST_OPEN) close(state, atMs, (_alert, index) => index === 0);
+  return [event, ...mergeSurplus(state, event, atMs)];
 }
 
-function close(state: AlertState, closedMs: number, isOver: (alert: Alert, index: number) => boolean): void {
-  const over = new Set(state.open.filter(isOver));
-  if (over.size === 0) return;
-  state.open = state.open.filter((alert) => !over.has(alert));
-  state.closed = [...state.closed, ...[...over].map((alert) => ({ ...alert, closedMs }))]
+/** Returns the event of the alert that the surplus is merged into, if that is new. */
+function mergeSurplus(state: AlertState, cause: SiteEvent, atMs: number): SiteEvent[] {
+  if (state.open.length <= MOST_OPEN) return [];
+  const added = state.open.some(({ isOverflow }) => isOverflow) ? [] : [overflowAlert(cause, atMs)];
+  for (state.open.push(...added); state.open.length > MOST_OPEN; state.merged++)
+    close(state, atMs, [leastPressing(state)]);
+  return added.map(({ event }) => event);
+}
+
+function close(state: AlertState, closedMs: number, over: Alert[], ending?: SiteEvent): void {
+  if (over.length === 0) return;
+  const ids = new Set(over.map(({ event }) => event.id));
+  state.open = state.open.filter(({ event }) => !ids.has(event.id));
+  state.withheld = state.withheld.filter(({ opening }) => !ids.has(opening.id));
+  state.closed = [...state.closed, ...over.map((alert) => ({ ...alert, closedMs, ...(ending && { ending }) }))]
     .filter((alert) => closedMs - alert.closedMs < CLOSED_KEPT.ms)
     .slice(-CLOSED_KEPT.count);
 }
@@ -92,16 +79,15 @@ function act(state: AlertState, action: Action, atMs: number): void {
     case 'accept': {
       const alert = alertOf(action.alert);
       if (alert?.event.type === 'port-fault' || alert?.event.type === 'poor-fit') state.accepted.push(alert.event);
-      return close(state, atMs, (open) => open === alert);
+      return close(state, atMs, alert ? [alert] : []);
     }
     case 'release':
-      for (const { id } of action.events) delete alertOf(id)?.held;
+      for (const event of action.events) release(state, event);
       return;
     case 'silence': {
-      const endedFor = ({ until }: Silence): number => atMs - Date.parse(until);
-      const ended = state.silences.filter((old) => endedFor(old) >= 0 && endedFor(old) < ENDED_SILENCES_KEPT.ms);
-      const lasting = state.silences.filter((old) => endedFor(old) < 0);
-      state.silences = [...ended.slice(-ENDED_SILENCES_KEPT.count), ...lasting, action.silence];
+      const isOver = ({ until }: Silence): boolean => atMs >= Date.parse(until);
+      const [ended, lasting] = [state.silences.filter(isOver), state.silences.filter((old) => !isOver(old))];
+      state.silences = [...ended.slice(-ENDED_SILENCES_KEPT), ...lasting, action.silence];
       return;
     }
     case 'end-silence': {

@@ -5,7 +5,7 @@ export type Command =
   | { kind: 'acknowledge' | 'accept'; alert: string; comment?: string }
   | { kind: 'silence'; silence: Silence }
   | { kind: 'end-silence'; silence: string }
-  /** The events of alerts that are still open when the silence that held them back ends. */
+  /** The events that a silence held back, and that still matter when it ends. */
   | { kind: 'release'; events: SiteEvent[] };
 
 /** An operator's command. It is logged among the results, so every consumer meets it at the same place. */

@@ -37,6 +37,8 @@ export class Consumer {
   readonly stream: string;
   /** The last entry handled, which may be ahead of the committed one. */
   position = 0;
+  /** Work that has been read from the stream, and is not yet done. */
+  queued = (): number => 0;
   private readonly stopping = new AbortController();
   private readonly wakeUp = new WakeUp();
   private readonly pulse;
@@ -55,9 +57,10 @@ export class Consumer {
   ) {
     this.stream = streamOf(site, input);
     this.pulse = context.health.pulse(`${site}/${name}`);
-    this.countProcessed = context.metrics.track(context.role, site, name, () =>
-      progressOf(context.log, this.stream, this.position),
-    );
+    this.countProcessed = context.metrics.track(context.role, site, name, async () => {
+      const progress = await progressOf(context.log, this.stream, this.position);
+      return { ...progress, backlog: progress.backlog + this.queued() };
+    });
   }
 
   get signal(): AbortSignal {
@@ -123,6 +126,11 @@ export class Consumer {
     this.cursor?.check();
     this.mayHaveMore = isFullBatch(entries, maxCount);
     return entries;
+  }
+
+  /** Ends a wait in `next`. */
+  wake(): void {
+    this.wakeUp.notify();
   }
 
   advance(entries: Entry[]): void {

@@ -17,9 +17,8 @@ it('takes secrets from the environment and from files beside the site file', () 
   writeFileSync(join(folder, 'token'), 'Bearer abc\r\n');
   const alertmanagers = [{ url: { env: 'HOOK' }, headers: { Authorization: { file: 'token' } } }];
   const site = { ...defineSite({ site: 'mesa', wavelengthM: 5, lines, alertmanagers }), folder };
-  const [{ url, headers }] = destinationsOf(site, { HOOK }).ofAlerts;
-  expect(url.href).toBe(HOOK);
-  expect(headers).toEqual({ authorization: 'Bearer abc' });
+  const [{ endpoint }] = destinationsOf(site, { HOOK }).ofAlerts;
+  expect(endpoint).toMatchObject({ url: { href: HOOK }, headers: { authorization: 'Bearer abc' } });
 });
 
 it('names each webhook apart, the same in any order, and without its URL', () => {
@@ -35,6 +34,7 @@ it.each<[SiteFile['webhooks'], string]>([
   [[{ url: { env: 'BAD' } }], 'webhooks[0].url: the value is not an http:// or https:// URL'],
   [[{ url: { file: 'absent' } }], 'webhooks[0].url: ENOENT'],
   [[{ url: HOOK, headers: { key: { env: 'BAD' } } }], 'webhooks[0].headers.key: the value holds a character'],
+  [[{ url: HOOK, caFile: 'absent' }], 'webhooks[0].caFile: ENOENT'],
   [[HOOK, HOOK].map((url) => ({ name: 'ops', url })), 'webhooks[1].name: another webhook is also named ops'],
 ])('refuses %j, naming the place and not the secret', (webhooks, message) => {
   const start = () => endpoints(webhooks, { BAD: 's3cret\nmore' });

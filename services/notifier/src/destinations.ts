@@ -11,14 +11,13 @@ import {
   type SiteEvent,
   type Webhook,
 } from '@fringewatch/contracts';
-import { bodyOf } from './bodies.ts';
+import { bodyOf, formatFor } from './bodies.ts';
+import { Endpoint, type EndpointSettings } from './endpoint.ts';
 import { sendMail } from './mail.ts';
-import { type Endpoint, type Outcome, post } from './post.ts';
+import type { Outcome } from './outcome.ts';
+import { loginOf } from './reasons.ts';
 import { type Environment, revealed } from './secrets.ts';
 import { compileTemplate } from './template.ts';
-
-/** They begin the names of the destinations that have a cursor. */
-export const CURSOR_PREFIXES = ['webhook-', 'email-'];
 
 /** One that is sent events, one by one. Its secrets are filled in, and only `name` may be shown. */
 export interface EventDestination {
@@ -27,14 +26,21 @@ export interface EventDestination {
   types?: EventType[];
   /** People get many ports' events as one. */
   forPeople: boolean;
-  send(event: SiteEvent, abandon: AbortSignal): Promise<Outcome>;
+  /** `only` names the recipients who still lack the event. */
+  send(event: SiteEvent, abandon: AbortSignal, only?: string[]): Promise<Outcome>;
 }
 
 /** One that is told which alerts are open. */
-export interface AlertDestination extends Endpoint {
+export interface AlertDestination {
+  endpoint: Endpoint;
   name: string;
   types?: EventType[];
   labels: Record<string, string>;
+}
+
+export interface Destinations {
+  ofEvents: EventDestination[];
+  ofAlerts: AlertDestination[];
 }
 
 /** Reads one entry of a site file's list, and names the entry in what it refuses. */
@@ -42,7 +48,7 @@ class EntryReader {
   constructor(
     private readonly site: Site,
     private readonly place: string,
-    private readonly environment: Environment,
+    readonly environment: Environment,
   ) {}
 
   at<Value>(key: string, read: () => Value): Value {
@@ -60,12 +66,24 @@ class EntryReader {
   url(secret: Secret, scheme: 'http' | 'smtp'): URL {
     return this.at('url', () => {
       const url = URL.parse(this.text(secret));
-      if (url?.hostname && [`${scheme}:`, `${scheme}s:`].includes(url.protocol)) return url;
-      throw new Error(`the value is not an ${scheme}:// or ${scheme}s:// URL`);
+      if (!url?.hostname || ![`${scheme}:`, `${scheme}s:`].includes(url.protocol))
+        throw new Error(`the value is not an ${scheme}:// or ${scheme}s:// URL`);
+      // It throws at a % that begins no escape.
+      loginOf(url);
+      return url;
     });
   }
 
-  endpoint({ url, headers, timeoutSeconds }: Webhook | Alertmanager): Endpoint {
+  authority(caFile: string | undefined): string | undefined {
+    if (caFile === undefined) return undefined;
+    return this.at('caFile', () => {
+      const pem = this.text({ file: caFile });
+      if (pem.includes('CERTIFICATE-----')) return pem;
+      throw new Error(`${caFile} holds no PEM certificate`);
+    });
+  }
+
+  endpoint({ url, headers, timeoutSeconds, caFile }: Webhook | Alertmanager): EndpointSettings {
     const filled = Object.entries(headers).map(([header, secret]) => [
       header.toLowerCase(),
       this.at(`headers.${header}`, () => headerValue(this.text(secret))),
@@ -74,6 +92,7 @@ class EntryReader {
       url: this.url(url, 'http'),
       headers: Object.fromEntries(filled) as Record<string, string>,
       timeoutSeconds,
+      ca: this.authority(caFile),
     };
   }
 }
@@ -95,10 +114,7 @@ const digestOf = (entry: Webhook | Email | Alertmanager): string =>
     .slice(0, 8);
 
 /** Throws an InputError for a secret that is missing or a template that doesn't work. */
-export function destinationsOf(
-  site: Site,
-  environment: Environment,
-): { ofEvents: EventDestination[]; ofAlerts: AlertDestination[] } {
+export function destinationsOf(site: Site, environment: Environment): Destinations {
   const names = new Set<string>();
   function each<Entry extends Webhook | Email | Alertmanager, Made>(
     kind: string,
@@ -120,35 +136,37 @@ export function destinationsOf(
   return {
     ofEvents: [...each('webhook', site.webhooks, webhookOf), ...each('email', site.emails, emailOf)],
     ofAlerts: each('alertmanager', site.alertmanagers, (entry, reader) => ({
-      ...reader.endpoint(entry),
+      endpoint: new Endpoint(reader.endpoint(entry), environment),
       labels: entry.labels,
     })),
   };
 }
 
 function webhookOf(webhook: Webhook, reader: EntryReader): Omit<EventDestination, 'name'> {
-  const endpoint = reader.endpoint(webhook);
-  const { template, format } = webhook;
+  const settings = reader.endpoint(webhook);
+  const endpoint = new Endpoint(settings, reader.environment);
+  const { template, events } = webhook;
+  const format = formatFor(settings.url, webhook.format);
   const render =
     template === undefined
       ? (event: SiteEvent): string => bodyOf(event, format)
-      : reader.at('template', () => compileTemplate(reader.text(template), endpoint.headers['content-type']));
+      : reader.at('template', () => compileTemplate(reader.text(template), settings.headers['content-type'], events));
   return {
     kind: 'webhook',
     forPeople: template !== undefined || format !== 'json',
-    send(event, abandon) {
+    async send(event, abandon) {
+      let body: string;
       try {
-        return post(endpoint, render(event), abandon, { 'idempotency-key': event.id });
+        body = render(event);
       } catch (error) {
-        return Promise.resolve({ kind: 'refused', cause: `its template failed: ${messageOf(error)}` });
+        return { kind: 'refused', blames: 'event', cause: `its template failed: ${messageOf(error)}` };
       }
+      return (await endpoint.call({ body, headers: { 'idempotency-key': event.id } }, abandon)).outcome;
     },
   };
 }
 
 function emailOf(email: Email, reader: EntryReader): Omit<EventDestination, 'name'> {
-  const url = reader.url(email.url, 'smtp');
-  const [user, pass] = reader.at('url', () => [url.username, url.password].map(decodeURIComponent));
-  const account = { ...email, url, auth: user ? { user, pass } : undefined };
-  return { kind: 'email', forPeople: true, send: (event, abandon) => sendMail(account, event, abandon) };
+  const account = { ...email, url: reader.url(email.url, 'smtp'), ca: reader.authority(email.caFile) };
+  return { kind: 'email', forPeople: true, send: (event, abandon, only) => sendMail(account, event, abandon, only) };
 }

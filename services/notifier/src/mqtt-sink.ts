@@ -2,6 +2,7 @@ import { arrayMessageOf, topics } from '@fringewatch/contracts';
 import { type Bus, type Sink, withDeadline } from '@fringewatch/runtime';
 import type { SiteAlerts } from './site-alerts.ts';
 
+export const MQTT_CURSOR = 'mqtt';
 const DEADLINE_MS = 30_000;
 
 /** MQTT is for programs, so it also gets what a silence holds back from people. */
@@ -9,7 +10,7 @@ export function mqttSink(alerts: SiteAlerts, mqtt: Pick<Bus, 'publish'>): Sink {
   const site = alerts.site.id;
   return {
     site,
-    name: 'mqtt',
+    name: MQTT_CURSOR,
     maxBatch: 50,
     maxBackOffMs: 1000,
     async deliver(results, _stopping, loggedAtMs) {

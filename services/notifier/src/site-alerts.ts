@@ -3,15 +3,15 @@ import {
   ALERT_STATE_VERSION,
   type AlertState,
   describeEvent,
-  isSilenced,
-  isSilencedAt,
-  noAlerts,
+  dueForRelease,
+  restoreAlerts,
   stepAlerts,
+  wasSilenced,
 } from '@fringewatch/alerts';
 import { messageOf, type Result, type Site, type SiteEvent } from '@fringewatch/contracts';
 import { pause, runSink, type Service, type ServiceContext, streamOf } from '@fringewatch/runtime';
 
-const CURSOR = 'alerts';
+export const ALERTS_CURSOR = 'alerts';
 const GATHER_MS = 100;
 const LOOK_MS = 1000;
 const CATCH_UP = { everyMs: 10, mostMs: 20_000 };
@@ -34,15 +34,14 @@ export class SiteAlerts implements Service {
     this.stream = streamOf(site.id, 'results');
     this.sink = runSink(context, {
       site: site.id,
-      name: CURSOR,
+      name: ALERTS_CURSOR,
       gatherMs: GATHER_MS,
       memory: {
         version: ALERT_STATE_VERSION,
-        restore: (saved) => (this.state = (saved as AlertState | undefined) ?? noAlerts()),
+        restore: (saved) => (this.state = restoreAlerts(saved)),
         save: () => this.state,
       },
-      deliver: (results, _stopping, loggedAtMs) =>
-        Promise.resolve(results.forEach((result, index) => stepAlerts(this.state!, result, loggedAtMs[index], site))),
+      deliver: (results, _stopping, loggedAtMs) => Promise.resolve(this.fold(this.state!, results, loggedAtMs)),
     });
     this.timer = setInterval(() => void this.releaseHeld(), LOOK_MS);
   }
@@ -55,13 +54,20 @@ export class SiteAlerts implements Service {
   /** Each result's events as they go out: with severity, link, and whether they are silenced. */
   async describe(results: readonly Result[], loggedAtMs: readonly number[]): Promise<SiteEvent[][]> {
     if (results.every(({ events }) => events.length === 0)) return results.map(() => []);
-    const [pageUrl, { silences }] = await Promise.all([this.pageUrl, this.caughtUp()]);
+    const [pageUrl, state] = await Promise.all([this.pageUrl, this.caughtUp()]);
     return results.map(({ events }, index) =>
       events.map(({ event }) => ({
         ...describeEvent(event, this.site, pageUrl),
-        ...(isSilenced(event, loggedAtMs[index], silences, this.site) && { silenced: true as const }),
+        ...(wasSilenced(state, event, loggedAtMs[index], this.site) && { silenced: true as const }),
       })),
     );
+  }
+
+  private fold(state: AlertState, results: readonly Result[], loggedAtMs: readonly number[]): void {
+    const mergedBefore = state.merged;
+    results.forEach((result, index) => stepAlerts(state, result, loggedAtMs[index], this.site));
+    if (state.merged > mergedBefore)
+      this.context.drop(this.site.id, 'alerts-merged', state.merged - mergedBefore, 'too many alerts are open');
   }
 
   /** A destination may be ahead of this view, and must not miss a silence that was set just before an event. */
@@ -73,21 +79,20 @@ export class SiteAlerts implements Service {
       performance.now() - startMs < CATCH_UP.mostMs;
       await pause(CATCH_UP.everyMs)
     ) {
-      if (this.state && ((await log.positions(this.stream)).get(CURSOR) ?? 0) >= lastId) return this.state;
+      if (this.state && ((await log.positions(this.stream)).get(ALERTS_CURSOR) ?? 0) >= lastId) return this.state;
     }
     throw new Error('the silences are not known yet');
   }
 
-  /** What planned work has left broken is told when its silence ends. */
+  /** What a silence has held back is sent when it ends, if it still matters. */
   private async releaseHeld(): Promise<void> {
     const { context, site } = this;
-    const isDue = ({ open, silences }: AlertState): SiteEvent[] =>
-      open.flatMap(({ event, held }) => (held && !isSilencedAt(event, Date.now(), silences, site) ? event : []));
+    const isDue = (state: AlertState): SiteEvent[] => dueForRelease(state, Date.now(), site);
     try {
       // In a backlog, the end of the cause may be waiting just behind.
       if (!this.state || isDue(this.state).length === 0) return;
       const due = isDue(await this.caughtUp());
-      const events = due.filter(({ id }) => !this.releasing.has(id)).map(({ silenced: _, ...event }) => event);
+      const events = due.filter(({ id }) => !this.releasing.has(id));
       this.releasing = new Set(due.map(({ id }) => id));
       if (events.length === 0) return;
       const action = {

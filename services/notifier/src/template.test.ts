@@ -31,6 +31,17 @@ it('keeps any text as one value, in JSON and in a form', () => {
   );
 });
 
+it('gives null for a field that an event lacks, and nothing within text', () => {
+  const render = compileTemplate('{"track": {{ track }}, "at": [{{ after.azimuthDeg }}], "text": "<{{ name }}>"}');
+  expect(JSON.parse(render(eventOf('')))).toEqual({ track: null, at: [null], text: '<>' });
+});
+
+it('is tried only on the types that it will get', () => {
+  const source = '{% if track %}{{ track }}{% else %}none{% endif %}';
+  expect(compileTemplate(source, undefined, ['appeared'])({ ...eventOf(''), track: 3 })).toBe('3');
+  expect(() => compileTemplate(source)).toThrow('it does not make JSON of a port-fault event');
+});
+
 it('escapes for XML and for Slack', () => {
   expect(compileTemplate('<p>{{ message }}</p>', 'text/xml')(eventOf('<b>&'))).toBe('<p>&#60;b&#62;&#38;</p>');
   expect(compileTemplate('"{{ message | slack }}"')(eventOf('<!here>'))).toBe('"&lt;!here&gt;"');
@@ -41,6 +52,7 @@ it.each([
   ['{"a": {{ message }}}', 'it does not make JSON'],
   ['"{{ message | loud }}"', 'undefined filter: loud'],
   ['{% if type == "silent" %}oops{% else %}1{% endif %}', 'it does not make JSON'],
+  ['{"a": 1, {% if name %}"b": 2{% endif %}}', 'it does not make JSON'],
   ['{% include "package.json" %}', 'Failed to lookup'],
 ])('refuses %s at the start', (source, cause) => {
   expect(() => compileTemplate(source)).toThrow(cause);

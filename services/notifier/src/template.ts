@@ -1,6 +1,7 @@
-import { EVENT_TYPES, type PathState, type SiteEvent } from '@fringewatch/contracts';
+import type { EventType, SiteEvent } from '@fringewatch/contracts';
 import { Liquid } from 'liquidjs';
 import { slackEscaped } from './bodies.ts';
+import { EVENT_FIELDS, samplesOf } from './sample-events.ts';
 
 const LIMITS = { renderLimit: 1000, memoryLimit: 10_000_000 };
 const XML_SPECIALS = /[&<>"']/g;
@@ -17,52 +18,51 @@ function escapeFor(contentType: string): (text: string) => string {
   return (text) => text;
 }
 
-const SAMPLE_PATH: PathState = { relativeDb: -6, du: 0.1, dv: 0.1, azimuthDeg: 115, elevationDeg: 20 };
-const SAMPLES = EVENT_TYPES.map((type): SiteEvent => ({
-  ...{
-    schema: 1,
-    id: 'sample',
-    site: 'site',
-    time: '2026-01-01T00:00:00.000Z',
-    type,
-    track: 2,
-    name: 'ridge',
-    port: 'a0',
-  },
-  ...{ before: SAMPLE_PATH, after: SAMPLE_PATH, message: 'A "sample"', severity: 'warning', url: 'http://127.0.0.1/' },
-}));
+/** Marks where a JSON template printed a field that the event lacks. No escaped value can hold it. */
+const ABSENT = '\0';
+const STRING_OR_ABSENT = new RegExp(String.raw`"(?:[^"\\]|\\.)*"|${ABSENT}`, 'g');
 
-/** Tries the template on an event of each type, so that its faults show at the start and not at the first alert. */
-export function compileTemplate(source: string, contentType = 'application/json'): (event: SiteEvent) => string {
+const withoutMarks = (text: string): string => text.replaceAll(ABSENT, '');
+
+/** A field that is lacking is nothing within a string, and null as a value of its own. */
+const withNulls = (json: string): string =>
+  json.replace(STRING_OR_ABSENT, (match) => (match === ABSENT ? 'null' : withoutMarks(match)));
+
+/** Tries the template on events of the types that it will get, so that its faults show at the start and not at the first alert. */
+export function compileTemplate(
+  source: string,
+  contentType = 'application/json',
+  types?: readonly EventType[],
+): (event: SiteEvent) => string {
   const escape = escapeFor(contentType);
+  const makesJson = /json/i.test(contentType);
   // With `templates`, an include can't read a file.
   const engine = new Liquid({
     ...LIMITS,
     templates: {},
     strictFilters: true,
     timezoneOffset: 0,
-    outputEscape: (value) => escape(textOf(value)),
+    outputEscape: (value) => escape(withoutMarks(textOf(value))) || (makesJson ? ABSENT : ''),
   });
   engine.registerFilter('json', {
-    raw: /json/i.test(contentType),
-    handler: (value: unknown) => JSON.stringify(value ?? null),
+    raw: makesJson,
+    handler: (value: unknown) => JSON.stringify(typeof value === 'string' ? withoutMarks(value) : (value ?? null)),
   });
   engine.registerFilter('slack', (value: unknown) => slackEscaped(textOf(value)));
   const template = engine.parse(source);
-  const scopeOf = (event: SiteEvent): object => ({ ...event, event });
 
-  const unknown = engine.globalVariablesSync(template).find((name) => !(name in scopeOf(SAMPLES[0])));
-  if (unknown !== undefined)
-    throw new Error(`an event has no "${unknown}"; it has ${Object.keys(SAMPLES[0]).join(', ')}`);
+  const unknown = engine.globalVariablesSync(template).find((name) => ![...EVENT_FIELDS, 'event'].includes(name));
+  if (unknown !== undefined) throw new Error(`an event has no "${unknown}"; it has ${EVENT_FIELDS.join(', ')}`);
   const render = (event: SiteEvent): string => {
-    const body = engine.renderSync(template, scopeOf(event)) as string;
-    if (/json/i.test(contentType) && !isJson(body))
-      throw new Error(
-        'it does not make JSON. Put text in quotes, write other values with "| json", or set a Content-Type header',
-      );
-    return body;
+    const text = engine.renderSync(template, { ...event, event }) as string;
+    if (!makesJson) return text;
+    const body = [withNulls(text), withoutMarks(text)].find(isJson);
+    if (body !== undefined) return body;
+    throw new Error(
+      `it does not make JSON of a ${event.type} event. Put text in quotes, write other values with "| json", or set a Content-Type header`,
+    );
   };
-  SAMPLES.forEach(render);
+  samplesOf(types).forEach(render);
   return render;
 }
 

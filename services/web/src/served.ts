@@ -1,6 +1,7 @@
 import type { ServiceContext } from '@fringewatch/runtime';
 import type { Guard } from './access/guard.ts';
 import { HttpError } from './http.ts';
+import type { Failures } from './site/failures.ts';
 import type { LiveSite } from './site/live-site.ts';
 
 /** What the page's routes and the API's answer from. */
@@ -8,6 +9,7 @@ export interface Served {
   context: ServiceContext;
   sites: ReadonlyMap<string, LiveSite>;
   guard: Guard;
+  failures: Failures;
   pageUrl: Promise<string>;
 }
 

@@ -4,6 +4,7 @@ import { Guard } from './access/guard.ts';
 import { addApiRoutes } from './api/routes.ts';
 import { prepareScope } from './http.ts';
 import { addPageRoutes } from './page/routes.ts';
+import { Failures } from './site/failures.ts';
 import { followSite } from './site/follow.ts';
 import { startHousekeeping } from './site/housekeeping.ts';
 import { importHistory } from './site/import-history.ts';
@@ -34,13 +35,15 @@ export async function startWeb(context: ServiceContext, options: WebOptions): Pr
   for (const site of context.sites) await importHistory(history, archive, site);
   const sites = new Map(context.sites.map((site) => [site.id, new LiveSite(site, archive)]));
 
+  const failures = new Failures(context);
+
   if (serves) {
     const guard = new Guard(usersFile, archive, context.logger);
     await context.http.register(async (scope) => {
       prepareScope(scope, context.logger);
       await guard.protect(scope);
-      await addPageRoutes(scope, { context, sites, guard, pageUrl });
-      addApiRoutes(scope, { context, sites, guard, pageUrl });
+      await addPageRoutes(scope, { context, sites, guard, failures, pageUrl });
+      addApiRoutes(scope, { context, sites, guard, failures, pageUrl });
     });
   }
   const running = allOf([

@@ -70,6 +70,8 @@ export interface Answer {
   build: string;
   /** The servers, instruments and stages that have a problem: `mqtt`, say, or `SITE/NAME`. */
   failing: string[];
+  /** Why, for those whose problem quotes no address. */
+  reasons: Record<string, string>;
 }
 
 export interface Overview extends Answer {

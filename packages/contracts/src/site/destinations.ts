@@ -19,6 +19,8 @@ const common = {
   /** The types to send; all when absent. */
   events: z.array(z.enum(EVENT_TYPES)).min(1).optional(),
   timeoutSeconds: z.number().positive().max(30).default(10),
+  /** The authority whose certificates to trust, in place of the public ones. */
+  caFile: z.string().min(1).optional(),
 };
 
 const overHttp = {
@@ -34,7 +36,8 @@ const overHttp = {
 
 export const webhookSchema = z.strictObject({
   ...overHttp,
-  format: z.enum(['json', 'slack']).default('json'),
+  /** When absent, that of the chat service at `url`, and otherwise `json`. */
+  format: z.enum(['json', 'slack', 'discord', 'teams']).optional(),
   /** In Liquid. It makes the body, in place of `format`. */
   template: z.union([z.string().min(1), secretPlaces[1]], { error: 'Give text or { file: PATH }' }).optional(),
 });

@@ -27,6 +27,7 @@ const main = html('main', { tabindex: -1 });
 let screen: Screen | undefined;
 let heading: Heading = { title: 'Connecting', subtitle: '', state: ['idle', 'Waiting'], detail: '' };
 let failing: string[] = [];
+let reasons: Answer['reasons'] = {};
 let answeredMs = Date.now();
 /** When the wait for an answer began. A paused page doesn't ask, so it has not been waiting. */
 let waitingSinceMs: number | null = null;
@@ -49,7 +50,8 @@ function failuresOf(names: string[]): string {
   return [
     others.length < names.length && 'The edited site files have errors, so the old ones still run.',
     others.length > 0 && `Not working: ${listed(others)}.`,
-    names.length > 0 && 'The log says why.',
+    ...others.filter((name) => name in reasons).map((name) => `${name}: ${reasons[name]}.`),
+    names.some((name) => !(name in reasons)) && 'The log says why.',
   ]
     .filter(Boolean)
     .join(' ');
@@ -91,7 +93,7 @@ async function poll(): Promise<void> {
     heading = screen.show(answer);
     logOut.hidden = answer.viewer.name === null;
     setText(logOut, `Log out ${answer.viewer.name}`);
-    [failing, answeredMs, waitingSinceMs] = [answer.failing, Date.now(), null];
+    [failing, reasons, answeredMs, waitingSinceMs] = [answer.failing, answer.reasons, Date.now(), null];
   } catch (error) {
     // A failed request shows as a link that is down. Anything else is a fault of the page, and leaves it so too.
     if (!own.signal.aborted) console.warn(error);

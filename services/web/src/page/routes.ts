@@ -32,11 +32,8 @@ interface OfSite {
  * just sees fewer updates, and the cost doesn't follow the rate of sweeps.
  */
 export async function addPageRoutes(scope: FastifyInstance, served: Served): Promise<void> {
-  const { context, guard } = served;
+  const { failures, guard } = served;
   const sites = [...served.sites.values()];
-  // Only names go to the page: the text of a problem may quote an address.
-  const failing = (): string[] =>
-    (['ready', 'notice'] as const).flatMap((kind) => context.health.problems(kind)).map(({ name }) => name);
   const serve = (path: string, type: string, body: string): void => {
     scope.get(path, PUBLIC, (_request, reply) => reply.type(`${type}; charset=utf-8`).send(body));
   };
@@ -50,7 +47,7 @@ export async function addPageRoutes(scope: FastifyInstance, served: Served): Pro
 
   scope.get('/page/sites', (request): Overview => ({
     build,
-    failing: failing(),
+    ...failures.of(),
     viewer: guard.viewerOf(request),
     sites: sites.map((live) => ({ ...summaryOf(live, Date.now()), paths: live.soundPaths })),
   }));
@@ -69,7 +66,7 @@ export async function addPageRoutes(scope: FastifyInstance, served: Served): Pro
       silences: lastingSilences(live),
       weeklySilences: weeklySilencesAt(live.site, nowMs),
       build,
-      failing: failing().filter((name) => !name.includes('/') || name.startsWith(`${params.id}/`)),
+      ...failures.of(params.id),
       viewer: guard.viewerOf(request),
       sites: sites.length,
       othersNeedingAttention: others.filter(({ condition }) => needsAttention(condition)).length,

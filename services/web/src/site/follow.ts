@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { ALERT_STATE_VERSION, type AlertState, noAlerts } from '@fringewatch/alerts';
+import { ALERT_STATE_VERSION, restoreAlerts } from '@fringewatch/alerts';
 import { type Action, type Command, messageOf, type Result } from '@fringewatch/contracts';
 import { retireSinks, runSink, type Service, type ServiceContext, streamOf, withDeadline } from '@fringewatch/runtime';
 import { HttpError } from '../http.ts';
@@ -29,7 +29,7 @@ export function followSite(context: ServiceContext, live: LiveSite): Service {
     memory: {
       version: ALERT_STATE_VERSION,
       restore(saved) {
-        live.alerts = (saved as AlertState | undefined) ?? noAlerts();
+        live.alerts = restoreAlerts(saved);
         // Only now does the new cursor hold the results that the former one had not read.
         retiring ??= retireSinks(context, live.id, FORMER_CURSOR, []);
       },

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { waitMsOf } from './post.ts';
+import { waitMsOf } from './endpoint.ts';
 
 it.each([
   ['120', 120_000],
