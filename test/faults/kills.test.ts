@@ -1,8 +1,10 @@
 // FRINGEWATCH_TEST_KILLS sets the faults per back end (by default one for each victim), FRINGEWATCH_TEST_SEED the seed.
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ALL_TIME, Archive } from '@fringewatch/archive';
 import { seededRandom, shuffled } from '@fringewatch/field';
 import { expect, onTestFinished, test } from 'vitest';
+import { smallDisk, steppedClock, YEAR_SECONDS } from '../support/faults.ts';
 import { type Product, startProduct } from '../support/product.ts';
 import { stoppedAtEnd, testFolder } from '../support/runtime.ts';
 import { startProxy } from '../support/proxy.ts';
@@ -23,6 +25,8 @@ const LONG_STALLS = [
   { share: 0.01, ms: 28_000 },
   { share: 0.03, ms: 12_000 },
 ];
+/** A wrong clock or a full disk outlasts the pause between two prunings of the archive. */
+const LASTING_MS = 6000;
 const DEADLINE_MS = 300_000 + 5000 * KILLS;
 /** These count sending again. Any other cause is a loss. */
 const HARMLESS_DROPS = ['batch-repeat', 'batch-ahead', 'repeat'];
@@ -33,10 +37,9 @@ const LAYOUTS = {
   Redis: ['acquisition', 'windowing', 'solver', 'solver', 'monitor', 'notifier', 'recorder', 'web'],
 };
 
-function processOf(args: string[]) {
-  const dataDir = testFolder();
+function processOf(args: string[], dataDir = testFolder(), env: Record<string, string> = {}) {
   const command = ['run', ...args, '--data-dir', dataDir, '--http', '127.0.0.1:0', '--workers', '1'];
-  const lives: Product[] = [startProduct(command)];
+  const lives: Product[] = [startProduct(command, env)];
   onTestFinished(async () => void (await lives.at(-1)!.kill()));
   return {
     lives,
@@ -45,7 +48,7 @@ function processOf(args: string[]) {
       const { code, stderr } = await lives.at(-1)!.kill();
       expect(code, `It had already ended:\n${stderr}`).toBeNull();
     },
-    restart: () => Promise.resolve(lives.push(startProduct(command))),
+    restart: () => Promise.resolve(lives.push(startProduct(command, env))),
     async freeze(ms: number) {
       process.kill(lives.at(-1)!.pid, 'SIGSTOP');
       await sleep(ms);
@@ -86,7 +89,7 @@ async function archiveOf({ dataDir }: { dataDir: string }, counts: Record<string
 }
 
 test.each(['SQLite', 'Redis'] as const)(
-  'on %s, whatever is killed or stalls, InfluxDB and the archive end up holding what an undisturbed run’s do',
+  'on %s, whatever is killed, stalls, loses its time or runs out of disk, InfluxDB and the archive end up holding what an undisturbed run’s do',
   async (backEnd) => {
     const random = seededRandom(SEED);
     const redis = backEnd === 'Redis' ? stoppedAtEnd(await startRedis()) : undefined;
@@ -113,12 +116,17 @@ test.each(['SQLite', 'Redis'] as const)(
       ];
     };
     const sites = sitesOf('disturbed', 1000 / SWEEP_MS);
+    const [clock, disk] = [await steppedClock(), smallDisk()];
     const processes = LAYOUTS[backEnd].map((roles, index) =>
-      processOf([
-        ...[...sites, '--only', roles, '--instance', `p${index}`, '--mqtt', toMosquitto!.url],
-        ...(roles.includes('recorder') ? ['--influx', `${toInflux!.url}/disturbed`] : []),
-        ...(redis && roles !== 'acquisition' ? ['--redis', toRedis!.url] : []),
-      ]),
+      processOf(
+        [
+          ...[...sites, '--only', roles, '--instance', `p${index}`, '--mqtt', toMosquitto!.url],
+          ...(roles.includes('recorder') ? ['--influx', `${toInflux!.url}/disturbed`] : []),
+          ...(redis && roles !== 'acquisition' ? ['--redis', toRedis!.url] : []),
+        ],
+        roles.includes('web') && disk ? join(disk.folder, 'data') : undefined,
+        /notifier|web/.test(roles) ? clock.env : {},
+      ),
     );
     const counted: Record<string, number> = { scanned: 0, rows: 0, halves: 0 };
     const devices = published.map((site) => site.connect(mosquitto.url));
@@ -172,6 +180,21 @@ test.each(['SQLite', 'Redis'] as const)(
       ['kills', killBroker],
       ['resendings', () => Promise.all(devices.map((device) => device.sendLast(random.between(70, 400) | 0)))],
     ];
+    async function stepClock(offsetSeconds: number) {
+      await flowing();
+      clock.set(offsetSeconds);
+      await sleep(LASTING_MS);
+      clock.set(0);
+    }
+    async function fillDisk({ fill, clear }: NonNullable<typeof disk>) {
+      await flowing();
+      fill();
+      await sleep(LASTING_MS);
+      clear();
+    }
+    // A clock that is over a week behind makes windowing refuse the readings as dated ahead, and count them.
+    for (const offsetSeconds of [YEAR_SECONDS, -86_400]) faults.push(['clock steps', () => stepClock(offsetSeconds)]);
+    if (disk) faults.push(['full disks', () => fillDisk(disk)]);
     for (const victim of [...processes, influx, redis])
       if (victim) faults.push(['kills', () => killAndRestart(victim)]);
     for (const victim of processes) faults.push(['freezes', () => victim.freeze(stallMs())]);

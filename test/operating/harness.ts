@@ -24,6 +24,7 @@ interface Options {
   startMs?: number;
   stepMs?: number;
   token?: string;
+  dataDir?: string;
 }
 
 export async function runSite({
@@ -33,9 +34,10 @@ export async function runSite({
   startMs = Date.UTC(2026, 0, 5),
   stepMs = 1000,
   token,
+  dataDir = join(testFolder(), 'data'),
 }: Options = {}) {
   const folder = testFolder();
-  const [sitePath, dataDir] = [join(folder, 'site.json'), join(folder, 'data')];
+  const sitePath = join(folder, 'site.json');
   const edit = (more: Partial<SiteFile>) =>
     writeFileSync(sitePath, JSON.stringify({ ...SPIRAL_SITE, ...keys, ...more }));
   edit({});

@@ -229,8 +229,9 @@ describe('the log on Redis alone', () => {
       await checkServer(client, { warn } as never);
       return warn.mock.calls.map(([text]) => /`(.*?)`/.exec(text)![1]);
     }
-    expect(await warningsWith('appendfsync', 'no')).toEqual([]);
-    expect(await warningsWith('appendfsync', 'everysec')).toEqual(['appendfsync no']);
+    expect(await warningsWith('appendfsync', 'always')).toEqual([]);
+    expect(await warningsWith('appendfsync', 'no')).toEqual(['appendfsync always']);
+    expect(await warningsWith('appendfsync', 'everysec')).toEqual(['appendfsync always']);
     expect(await warningsWith('appendonly', 'no', 'maxmemory-policy', 'allkeys-lru')).toEqual([
       'appendonly yes',
       'maxmemory-policy noeviction',

@@ -60,6 +60,17 @@ describe.each([
     expect(await drops('bad-message')).toBe(1);
   });
 
+  it('a message whose flush to the disk fails comes again', async () => {
+    const { url, settings } = await startBroker();
+    const { context, ready } = await intake(settings);
+    await ready();
+    const sync = vi.spyOn(context.log, 'sync').mockRejectedValueOnce(new Error('I/O error'));
+    const append = vi.spyOn(context.log, 'append');
+    await publishAll(url, ['1']);
+    await expect.poll(() => append.mock.calls.flatMap(([, values]) => values), PATIENTLY).toEqual(['1', '1']);
+    await expect.poll(() => sync.mock.settledResults.at(-1)?.type, PATIENTLY).toBe('fulfilled');
+  });
+
   it('a burst is stored in order, in few commits', async () => {
     const { url, settings } = await startBroker();
     const { context, ready, stored } = await intake(settings);
@@ -190,15 +201,46 @@ describe('the embedded broker', () => {
     const { url, settings } = await embedded();
     const { ready, service, stored } = await intake(settings);
     await ready();
-    const refused = async (text: string) => {
-      const publisher = await client(url, { reconnectPeriod: 0 });
+    const [first, second] = [await client(url, { reconnectPeriod: 0 }), await client(url, { reconnectPeriod: 0 })];
+    const refused = async (publisher: typeof first, text: string) => {
       publisher.publish(READINGS, text, { qos: 1 });
       await new Promise<void>((resolve) => publisher.once('close', resolve));
     };
-    await refused(`"${'x'.repeat(6e6)}"`);
+    await refused(first, `"${'x'.repeat(6e6)}"`);
     await service.stop();
-    await refused('1');
+    await refused(second, '1');
     expect(await stored()).toEqual([]);
+    await expect(client(url, { reconnectPeriod: 0 })).rejects.toThrow('ECONNREFUSED');
+  });
+
+  it('keeps a publisher offline while nothing can be stored, so that MQTT.js throws nothing away', async () => {
+    const { url, settings } = await embedded();
+    const { context, ready, stored } = await intake(settings);
+    await ready();
+    const append = vi.spyOn(context.log, 'append').mockRejectedValue(new Error('disk full'));
+    const publisher = await client(url);
+    const outcomes: Promise<unknown>[] = [];
+    const publish = () =>
+      outcomes.push(publisher.publishAsync(READINGS, String(outcomes.length), { qos: 1 }).then(() => 'sent', String));
+    // Also just as it sends an old message again.
+    const onSend = ({ cmd, dup }: any) => cmd === 'publish' && dup && outcomes.length < 20 && queueMicrotask(publish);
+    publisher.on('packetsend', onSend).on('close', publish);
+    publish();
+    await expect.poll(() => outcomes.length, PATIENTLY).toBeGreaterThan(4);
+    publisher.off('packetsend', onSend).off('close', publish);
+    append.mockRestore();
+    expect(new Set(await Promise.all(outcomes))).toEqual(new Set(['sent']));
+    expect(new Set(await stored())).toEqual(new Set(numbers(outcomes.length)));
+  });
+
+  it('counts and shows readings for a site that is not run', async () => {
+    const { url, settings } = await embedded();
+    const { context, drops } = await intake(settings);
+    await publishAll(url, ['1', '2'], 'fringewatch/typo/readings');
+    expect(await drops('unknown-site')).toBe(2);
+    expect(context.health.problems('notice')).toMatchObject([
+      { problem: expect.stringContaining('fringewatch/typo/') },
+    ]);
   });
 });
 

@@ -1,11 +1,13 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { seededRandom, shuffled } from '@fringewatch/field';
 import { layoutOf } from '@fringewatch/views';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { doubted, frameOf, resultOf, START_MS, starSite } from '../../../test/support/made-up-results.ts';
-import { ALL_TIME, Archive, type NewFrame } from './index.ts';
+import { ALL_TIME, Archive, DEFAULT_RETENTION, type NewFrame } from './index.ts';
+
+vi.mock('node:fs', { spy: true });
 
 const site = starSite();
 const DAY_MS = 86_400_000;
@@ -107,11 +109,57 @@ it('lets the oldest go first, by age and then by size, and keeps the events', ()
   const nowMs = START_MS + 40 * DAY_MS;
   while (archive.prune({ days: 30 }, nowMs));
   expect(seqs()).toEqual(range(1000, 4000));
-  while (archive.prune({ days: 30, limitMb: 0.5 }, nowMs));
+  let counted = 0;
+  for (let losses; (losses = archive.prune({ days: 30, limitMb: 0.5 }, nowMs));) counted += losses.at(0)?.count ?? 0;
+  expect(counted).toBe(3000 - seqs().length);
   expect(archive.usedBytes).toBeLessThanOrEqual(2 ** 19);
   expect(archive.usedBytes).toBeGreaterThan(2 ** 18);
   expect(seqs()).toEqual(range(seqs()[0], 4000));
   expect(archive.events.last('mesa', 9, ALL_TIME)).toHaveLength(1);
+});
+
+it('keeps the whole of a long month until the end of the next', () => {
+  const { archive, add, seqs } = opened();
+  add([newFrame(0)], Date.UTC(2026, 6, 1));
+  while (archive.prune(DEFAULT_RETENTION, Date.UTC(2026, 7, 31, 23)));
+  expect(seqs()).toEqual([0]);
+});
+
+it.each([365, -365])('ages rows by running time, also when it is opened with the clock %d days out', (days) => {
+  const { archive, folder } = opened();
+  archive.clock.saveIfDue();
+  const [wall, steady] = [vi.spyOn(Date, 'now'), vi.spyOn(performance, 'now')];
+  onTestFinished(() => [wall, steady].forEach((clock) => clock.mockRestore()));
+  const beforeMs = archive.clock.nowMs;
+  wall.mockReturnValue(Date.now() + days * DAY_MS);
+  const again = new Archive(folder, 'write');
+  steady.mockReturnValue(performance.now() + 3 * DAY_MS);
+  for (const { clock } of [archive, again]) expect((clock.nowMs - beforeMs) / DAY_MS).toBeCloseTo(3, 1);
+  again.close();
+});
+
+it('deletes nothing when the disk fills, and only stops growing when that lasts', () => {
+  const { archive, add, seqs, folder } = opened();
+  onTestFinished(() => void vi.mocked(statfsSync).mockReset());
+  const addAt = (from: number, days: number, pruned = archive) => {
+    for (const block of range(0, 5))
+      add(
+        range(from + 100 * block, from + 100 * block + 100).map((seq) => newFrame(seq)),
+        START_MS + days * DAY_MS,
+      );
+    while (pruned.prune(DEFAULT_RETENTION, START_MS + days * DAY_MS));
+  };
+  addAt(0, 0);
+  vi.mocked(statfsSync).mockReturnValue({ bavail: 0, bsize: 4096, blocks: 1e6 } as never);
+  const restarted = new Archive(folder, 'write');
+  addAt(500, 0.5, restarted);
+  restarted.close();
+  for (const days of [1, 2, 3]) while (archive.prune(DEFAULT_RETENTION, START_MS + days * DAY_MS));
+  expect(seqs()).toEqual(range(0, 1000));
+  addAt(1000, 3.5);
+  expect(seqs()).toEqual(range(seqs()[0], 1500));
+  expect(seqs().length).toBeGreaterThanOrEqual(800);
+  expect(seqs().length).toBeLessThanOrEqual(1100);
 });
 
 it('refuses a folder without an archive, and leaves a file that is none', () => {

@@ -2,14 +2,18 @@ import { join } from 'node:path';
 import type { Action, FrameReadings, SiteEvent, TrackedFrame } from '@fringewatch/contracts';
 import type { Damage } from '@fringewatch/runtime/repair';
 import { type Layout, runOf } from '@fringewatch/views';
+import { AgeClock } from './age-clock.ts';
 import { Blocks, type TimeRange } from './blocks.ts';
 import { ARCHIVE_FILE, Database } from './database.ts';
+import { DiskShare, sizeOf } from './disk-share.ts';
 import { Journal } from './journal.ts';
 import { type ArchivedReading, READING_COLUMNS, type ReadingColumn, readingsOf } from './readings.ts';
-import { limitBytesOf, prune, type Retention, sizeOf } from './retention.ts';
+import { type EarlyLoss, prune, type Retention } from './retention.ts';
 import { Samples } from './samples.ts';
 
 const NEAR_MS = 60_000;
+/** More than a delivery of results takes. */
+const PROBE_LENGTH = 1 << 20;
 
 const parsed = <Value>([json]: [string]): Value => JSON.parse(json) as Value;
 
@@ -29,6 +33,9 @@ export class Archive {
   readonly events: Journal<SiteEvent>;
   readonly actions: Journal<Action>;
   readonly samples: Samples;
+  /** Its `nowMs` is what to store rows with, and to prune by. */
+  readonly clock: AgeClock;
+  private readonly share: DiskShare;
   private readonly blocks: Blocks;
   private readonly db: Database;
   private readonly layouts = new Map<number, Layout>();
@@ -46,11 +53,28 @@ export class Archive {
     this.actions = new Journal(this.db, 'action');
     this.samples = new Samples(this.db);
     this.blocks = new Blocks(this.db);
+    this.clock = new AgeClock(this.db);
+    this.share = new DiskShare(this.db);
   }
 
   /** All that `work` adds is stored, or none of it. */
   transact(work: () => void): void {
     this.db.transact(work);
+  }
+
+  /** Resolves when all that has been stored would outlast a power cut. */
+  sync(): Promise<void> {
+    return this.db.sync();
+  }
+
+  /** By trying it. */
+  isWritable(): boolean {
+    try {
+      for (const length of [PROBE_LENGTH, 0]) this.setNote('probe', ' '.repeat(length));
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   /** Within `transact`. Frames that the log delivers again after a crash are stored once. */
@@ -123,24 +147,24 @@ export class Archive {
 
   /** A small value that is replaced, and never pruned. */
   note<Value>(name: string): Value | undefined {
-    return this.db.decoded(parsed<Value>, 'SELECT json FROM notes WHERE name = ?', name).at(0);
+    return this.db.note(name);
   }
 
   setNote(name: string, value: unknown): void {
-    this.db.run('INSERT OR REPLACE INTO notes VALUES (?, ?)', name, JSON.stringify(value));
+    this.db.setNote(name, value);
   }
 
-  /** Call again for as long as it gives a cause. */
-  prune(retention: Retention, nowMs: number): 'age' | 'size' | null {
-    return prune(this.db, retention, nowMs);
+  /** Call again for as long as it gives a list. */
+  prune(retention: Retention, nowMs: number): EarlyLoss[] | null {
+    return prune(this.db, retention.days, this.limitBytes(retention, nowMs), nowMs);
   }
 
   get usedBytes(): number {
     return sizeOf(this.db).usedBytes;
   }
 
-  limitBytes(retention: Retention): number {
-    return limitBytesOf(this.db, retention);
+  limitBytes({ limitMb }: Retention, nowMs: number): number {
+    return limitMb === undefined ? this.share.limitBytes(nowMs) : limitMb * 2 ** 20;
   }
 
   close(): void {

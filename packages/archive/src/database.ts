@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError, messageOf } from '@fringewatch/contracts';
-import { type Damage, isDamage } from '@fringewatch/runtime/repair';
+import { type Damage, isDamage, WalSync } from '@fringewatch/runtime/repair';
 import Sqlite from 'libsql';
 import { finishSalvage, salvage } from './salvage.ts';
 import { APPLICATION_ID, CREATE_TABLES, FORMAT } from './tables.ts';
@@ -12,6 +12,7 @@ export const ARCHIVE_FILE = 'archive.db';
 export class Database {
   private db!: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
+  private readonly wal: WalSync;
   private isGuarded = false;
 
   /** With `onDamage`, a file that proves damaged gives way to a copy of what can be read of it. */
@@ -20,6 +21,7 @@ export class Database {
     private readonly mode: 'read' | 'write',
     private readonly onDamage?: (damage: Damage) => void,
   ) {
+    this.wal = new WalSync(path);
     if (mode === 'read' && !existsSync(path))
       throw new InputError(
         `There is no archive in ${dirname(path)}. Give the --data-dir of the process with the web role.`,
@@ -66,6 +68,23 @@ export class Database {
     });
   }
 
+  /** A small value that is replaced, and never pruned. */
+  note<Value>(name: string): Value | undefined {
+    return this.decoded(
+      ([json]: [string]) => JSON.parse(json) as Value,
+      'SELECT json FROM notes WHERE name = ?',
+      name,
+    ).at(0);
+  }
+
+  setNote(name: string, value: unknown): void {
+    this.run('INSERT OR REPLACE INTO notes VALUES (?, ?)', name, JSON.stringify(value));
+  }
+
+  sync(): Promise<void> {
+    return this.wal.sync();
+  }
+
   /** `work` runs a second time after a repair. */
   transact<Value>(work: () => Value): Value {
     return this.guarded(() => {
@@ -109,9 +128,9 @@ export class Database {
   private repair(error: unknown, damaged: Sqlite.Database | undefined): void {
     const { path } = this;
     this.statements.clear();
-    const asidePath = salvage(path, damaged);
+    const salvaged = salvage(path, damaged);
     this.open();
-    this.onDamage?.({ path, asidePath, cause: messageOf(error), lost: new Map(), uncounted: true });
+    this.onDamage?.({ path, cause: messageOf(error), ...salvaged });
   }
 
   private statement(sql: string): Sqlite.Statement {

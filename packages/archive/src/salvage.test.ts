@@ -25,7 +25,7 @@ function addBlock(archive: Archive, block: number): void {
   });
 }
 
-it('goes on whichever page is zeroed, and loses no more than that page held', () => {
+it('goes on whichever page is zeroed, loses no more than that page held, and counts it', () => {
   const folder = mkdtempSync(join(tmpdir(), 'fringewatch-archive-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const whole = new Archive(folder, 'write');
@@ -38,7 +38,11 @@ it('goes on whichever page is zeroed, and loses no more than that page held', ()
     const own = mkdtempSync(join(folder, 'copy-'));
     writeFileSync(join(own, 'archive.db'), Buffer.from(content).fill(0, page * PAGE_BYTES, (page + 1) * PAGE_BYTES));
     let repairs = 0;
-    const archive = new Archive(own, 'write', () => repairs++);
+    let lost = new Map<string, number>();
+    const archive = new Archive(own, 'write', (damage) => {
+      repairs++;
+      lost = damage.lost;
+    });
     addBlock(archive, BLOCKS);
     const kept = [...archive.frames('mesa', ALL_TIME)];
     const events = [...archive.events.scan('mesa', ALL_TIME)].length;
@@ -47,6 +51,10 @@ it('goes on whichever page is zeroed, and loses no more than that page held', ()
     expect(archive.layout('mesa', kept[0].layout).ports).toHaveLength(96);
     for (const { frame } of kept)
       expect(frame.ports.measuredDbm[95]).toBeCloseTo(frames[frame.estimate.seq].ports.measuredDbm[95]!, 1);
+    expect([lost.get('mesa/frames') ?? 0, lost.get('mesa/events') ?? 0], `page ${page}`).toEqual([
+      frames.length - kept.length,
+      BLOCKS + 1 - events,
+    ]);
     archive.close();
     return { repairs, blocks: kept.length / FRAMES, events };
   });

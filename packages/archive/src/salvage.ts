@@ -1,6 +1,7 @@
 // Copies the rows that can still be read of a damaged archive into a new file, which takes its place.
 import { existsSync, renameSync } from 'node:fs';
 import {
+  type Damage,
   firstReadable,
   isDamage,
   removeSqliteFile,
@@ -10,34 +11,41 @@ import {
   withFirstPageOf,
 } from '@fringewatch/runtime/repair';
 import Sqlite from 'libsql';
+import { type Census, censusOf, lossesOf } from './census.ts';
 import { unpackRecords } from './records.ts';
 import { CREATE_TABLES, TABLE_NAMES } from './tables.ts';
 
 const ROWS_PER_READ = 64;
 
-/** Returns where the damaged file now is. `open` is its connection, unless it could not even be opened. */
-export function salvage(path: string, open: Sqlite.Database | undefined): string {
+/** `open` is the damaged file's connection, unless it could not even be opened. */
+export function salvage(path: string, open: Sqlite.Database | undefined): Omit<Damage, 'path' | 'cause'> {
   const [draftPath, patchedPath] = [`${path}.salvaging`, `${path}.patched`];
+  let before: Census = new Map();
+  let losses: Pick<Damage, 'lost' | 'uncounted'>;
   try {
+    if (open) before = censusOf(open);
     for (const leftOver of [draftPath, patchedPath]) removeSqliteFile(leftOver);
     const draft = new Sqlite(draftPath);
     draft.exec(`PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = OFF; ${CREATE_TABLES}`);
     const damaged = open ?? withFirstPageOf(draftPath, path, patchedPath);
+    if (!open) before = censusOf(damaged);
     draft.exec('BEGIN');
-    for (const table of TABLE_NAMES) copyTable(damaged, draft, table);
+    const spoiltTables = TABLE_NAMES.filter((table) => !copyTable(damaged, draft, table));
     draft.exec('COMMIT');
+    losses = lossesOf(before, censusOf(draft), spoiltTables);
     draft.close();
     damaged.close();
     renameSync(draftPath, salvagedPathOf(path));
   } catch {
     // Most likely there is no room for a copy. An empty archive still lets monitoring go on, and the old file stays.
     if (open?.open) open.close();
+    losses = lossesOf(before, new Map(), TABLE_NAMES);
   } finally {
     for (const leftOver of [draftPath, patchedPath]) removeSqliteFile(leftOver);
   }
   const asidePath = setAside(path);
   finishSalvage(path);
-  return asidePath;
+  return { asidePath, ...losses };
 }
 
 /** Also for a process that died between setting the old file aside and moving the new one in. */
@@ -47,7 +55,8 @@ export function finishSalvage(path: string): void {
   renameSync(salvagedPathOf(path), path);
 }
 
-function copyTable(from: Sqlite.Database, to: Sqlite.Database, table: string): void {
+/** Whether every row was copied. */
+function copyTable(from: Sqlite.Database, to: Sqlite.Database, table: string): boolean {
   const columns = to.prepare(`SELECT name, type FROM pragma_table_info('${table}')`).raw().all() as [string, string][];
   // As bytes, since a damaged text need not be UTF-8.
   const cells = columns.map(([name, type]) => (type === 'TEXT' ? `CAST(${name} AS BLOB)` : name));
@@ -63,18 +72,21 @@ function copyTable(from: Sqlite.Database, to: Sqlite.Database, table: string): v
     }
   }
 
+  let isWhole = true;
   for (let id = 1; ; showProgress()) {
     const rows = read(id, ROWS_PER_READ) ?? read(id, 1);
-    if (rows?.length === 0) return;
+    if (rows?.length === 0) return isWhole;
     if (!rows) {
+      isWhole = false;
       const nextId = firstReadable(id, (start) => read(start, 1) !== undefined);
-      if (!read(nextId, 1)) return;
+      if (!read(nextId, 1)) return false;
       id = nextId;
     }
     for (const [rowId, ...stored] of rows ?? []) {
       id = Math.max(id, rowId) + 1;
       const row = soundRow(columns, stored);
       if (row) insert.run(row);
+      else isWhole = false;
     }
   }
 }

@@ -7,7 +7,7 @@ import type { Message } from './mqtt/bus.ts';
 import { persist } from './waiting.ts';
 
 /**
- * Stores each message of a site's readings topic in its `readings` stream, and only then acknowledges it.
+ * Stores each message of a site's readings topic in its `readings` stream, and acknowledges it once that is on the disk.
  * `toInput` gives what to store, or undefined for a message that it has refused and counted.
  */
 export function storeReadings(context: ServiceContext, site: string, toInput: (message: Message) => unknown): Service {
@@ -26,9 +26,11 @@ export function storeReadings(context: ServiceContext, site: string, toInput: (m
   async function store(values: string[]): Promise<void> {
     try {
       await log.append(streamOf(site, 'readings'), values, context.limitBytes('readings'));
+      await log.sync();
     } catch (error) {
       if (!(error instanceof LogFullError)) throw error;
-      context.drop(site, 'log-full', values.length, 'readings arrive faster than they are solved');
+      if (values.length > 0)
+        context.drop(site, 'log-full', values.length, 'readings arrive faster than they are solved');
     }
   }
 

@@ -16,6 +16,7 @@ import type { OwnedBus, Status } from './mqtt/bus.ts';
 import type { BrokerSettings } from './mqtt/embedded-bus.ts';
 import { createHttpServer } from './http-server.ts';
 import type { ServerSettings, TlsFiles } from './server.ts';
+import { strayCounter } from './stray-readings.ts';
 import { startWatchdog } from './watchdog.ts';
 
 export const DEFAULT_SITE_LIMIT_MB = 2048;
@@ -60,7 +61,7 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
   const health = new Health();
   const metrics = new Metrics();
   const http = createHttpServer(health, metrics, (text) => redact(text, secrets), settings.httpTls);
-  const mqtt = await createBus(settings, instance, logger);
+  const mqtt = await createBus(settings, instance, logger, (topic) => countStray(topic));
   health.probe('mqtt', 'ready', () => mqtt.problem());
 
   const stores = new Map<string, Log>();
@@ -108,6 +109,8 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
     };
   }
 
+  const countStray = strayCounter(contextFor('windowing'));
+
   return {
     logger,
     contextFor,
@@ -125,13 +128,18 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
 }
 
 /** Loads only the kind that is used: memory is scarce on a site's computer. */
-async function createBus(settings: RuntimeSettings, instance: string, logger: Logger): Promise<OwnedBus> {
+async function createBus(
+  settings: RuntimeSettings,
+  instance: string,
+  logger: Logger,
+  onStray: (topic: string) => void,
+): Promise<OwnedBus> {
   const { mqtt = { listen: ANY_LOOPBACK_PORT }, roles = [], version } = settings;
   const sites = settings.sites.map(({ id }) => id);
   const text = (state: string): string => JSON.stringify({ state, roles, sites, version });
   const status: Status = { topic: topics.status(instance), online: text('online'), offline: text('offline') };
   if ('url' in mqtt) return new (await import('./mqtt/remote-bus.ts')).RemoteBus(mqtt, status, logger);
-  return new (await import('./mqtt/embedded-bus.ts')).EmbeddedBus(mqtt, status, logger);
+  return new (await import('./mqtt/embedded-bus.ts')).EmbeddedBus(mqtt, status, logger, onStray);
 }
 
 async function listen(http: FastifyInstance, address: Address): Promise<string> {

@@ -40,8 +40,9 @@ async function acquire(context: ServiceContext, sources: Source[], place: SpoolP
   const onLoss = (count: number, why: string): void => context.drop(site, 'spool-full', count, why);
   const spool = await Spool.open({ ...place, signal, onLoss });
   const unprobe = context.health.probe(`${site}/spool`, 'ready', () => spool.problem);
-  const publisher = new SpoolPublisher(context, site, `spool-${await store.identity()}`, spool).start();
-  const running = sources.map((source) => runSource(context, site, source, spool, signal));
+  const identity = await store.identity();
+  const publisher = new SpoolPublisher(context, site, `spool-${identity}`, spool).start();
+  const running = sources.map((source) => runSource(context, site, source, spool, identity, signal));
   return {
     async stop(): Promise<void> {
       stopping.abort();
@@ -59,6 +60,7 @@ async function runSource(
   site: string,
   source: Source,
   spool: Spool,
+  identity: string,
   signal: AbortSignal,
 ): Promise<() => void> {
   const { name } = source;
@@ -67,6 +69,7 @@ async function runSource(
   const removeProbe = context.health.probe(`${site}/${name}`, 'notice', () => trouble ?? problem);
   const link: SourceLink = {
     signal,
+    spool: { identity, sync: () => spool.sync() },
     position: () => spool.positions.get(name),
     emit(readings, position) {
       problem = undefined;

@@ -12,6 +12,13 @@ export interface SourceLink {
    * A source that gives a position must wait for it, and is never refused.
    */
   emit(readings: Arrival[], position?: unknown): Promise<void>;
+  /** Absent where readings go to no spool, as in `record`. */
+  spool?: {
+    /** The same in every run on this data directory. */
+    identity: string;
+    /** Resolves when all that has been emitted would outlast a power cut. Wait for it before acknowledging any. */
+    sync(): Promise<void>;
+  };
   /** Marks the source healthy until `read` rejects. Emitting does so too. */
   connected(): void;
   /** Shows a fault that reconnecting would not mend, until it is called without one or `read` rejects. */

@@ -18,6 +18,8 @@ const BATCH_LENGTH = 100_000;
 /** Of sources that can't pause, this many readings wait in memory for room in the spool. */
 const MOST_WAITING = 50_000;
 const RETRY_MS = 250;
+/** Instruments are acknowledged nothing, so their readings are flushed to the disk only this often. */
+const SYNC_MS = 1000;
 
 export interface Batch {
   /** Of the run that took the readings: after a power cut, the spool may give a number out again. */
@@ -54,6 +56,7 @@ export class Spool {
   problem: string | undefined;
   private readonly waiting: Addition[] = [];
   private waitingCount = 0;
+  private syncing: NodeJS.Timeout | undefined;
   private writing: Promise<void> | undefined;
 
   private constructor(
@@ -71,7 +74,7 @@ export class Spool {
     return new Spool(settings, stream, cursor, new Map(saved?.state));
   }
 
-  /** Resolves once the readings are on disk with the source's position, or have been given up and counted. */
+  /** Resolves once the readings are stored with the source's position, or have been given up and counted. */
   add(arrivals: readonly Arrival[], source: string, position?: unknown): Promise<void> {
     const count = arrivals.reduce((sum, arrival) => sum + readingsIn(arrival), 0);
     if (position === undefined && this.problem !== undefined && this.waitingCount >= MOST_WAITING) {
@@ -89,6 +92,11 @@ export class Spool {
 
   async flushed(): Promise<void> {
     await this.writing;
+  }
+
+  /** Rejects if readings could not be written, since some that were added may have been given up. */
+  sync(): Promise<void> {
+    return this.problem === undefined ? this.settings.store.sync() : Promise.reject(new Error(this.problem));
   }
 
   async batchesAfter(seq: number, maxCount: number): Promise<Batch[]> {
@@ -122,6 +130,7 @@ export class Spool {
       try {
         this.settle(await this.writeWaiting());
         this.problem = undefined;
+        this.syncing ??= setTimeout(() => this.syncLater(), SYNC_MS).unref();
       } catch (error) {
         this.problem = error instanceof LogFullError ? 'the spool is full' : messageOf(error);
         if (signal.aborted) this.giveUp(`${this.problem}, and the process stops`);
@@ -129,6 +138,12 @@ export class Spool {
       }
     }
     this.writing = undefined;
+  }
+
+  private syncLater(): void {
+    this.syncing = undefined;
+    // A disk that fails shows at the next write.
+    this.settings.store.sync().catch(() => undefined);
   }
 
   private settle(additions: number): void {

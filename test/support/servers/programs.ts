@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 
@@ -14,6 +14,7 @@ const DEBIAN = {
   curl: { packages: ['curl'], file: 'usr/bin/curl' },
   chromium: { packages: ['chromium', 'fonts-liberation'], file: 'usr/lib/chromium/chromium' },
   'prometheus-alertmanager': { packages: ['prometheus-alertmanager'], file: 'usr/bin/prometheus-alertmanager' },
+  faketime: { packages: ['faketime', 'libfaketime'], file: 'usr/bin/faketime' },
   'docker-compose': { packages: ['docker-compose'], file: 'usr/bin/docker-compose' },
 };
 export type ProgramName = keyof typeof DEBIAN;
@@ -42,4 +43,15 @@ export async function program(name: ProgramName): Promise<string> {
     );
   }
   return launcher;
+}
+
+/** The library that `faketime` would preload. A process that is started through that program could not be signalled. */
+export async function faketimeLibrary(): Promise<string> {
+  const root = (await program('faketime')).startsWith(CACHE) ? join(CACHE, 'packages/faketime') : '/';
+  const folders = ['usr/lib', 'usr/lib64', 'usr/local/lib'].map((folder) => join(root, folder)).filter(existsSync);
+  const found = folders
+    .flatMap((folder) => ['', ...readdirSync(folder)].map((kind) => join(folder, kind, 'faketime/libfaketimeMT.so.1')))
+    .find(existsSync);
+  if (!found) throw new Error('The tests need libfaketime (on Debian: apt-get install faketime).');
+  return found;
 }

@@ -47,6 +47,8 @@ export interface Log {
   identity(): Promise<string>;
   /** Returns the last id. Throws `LogFullError` if the stream already holds `limitBytes`. */
   append(stream: string, values: string[], limitBytes?: number): Promise<number>;
+  /** Resolves when all that has been written would outlast a power cut. Wait for it before acknowledging anything. */
+  sync(): Promise<void>;
   /** The oldest entries held after `afterId`: up to `maxCount`, and about `MAX_READ_BYTES`. */
   read(stream: string, afterId: number, maxCount: number): Promise<Entry[]>;
   size(stream: string): Promise<StreamSize>;

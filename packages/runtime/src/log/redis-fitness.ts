@@ -21,9 +21,9 @@ export async function checkServer(redis: Redis, logger: Logger): Promise<void> {
 
   if (field('aof_enabled') === '0') {
     logger.warn('Redis will lose the log if it is killed: set `appendonly yes`');
-  } else if ((await settingOf(redis, 'appendfsync')) === 'everysec') {
-    // It then answers without writing for as long as a sync is under way.
-    logger.warn('Redis can lose its last writes if it is killed: set `appendfsync no` or `always`');
+  } else if (((await settingOf(redis, 'appendfsync')) ?? 'always') !== 'always') {
+    // With `everysec` even a kill can: Redis answers without writing for as long as a sync is under way.
+    logger.warn('Redis can lose acknowledged readings in a power cut: set `appendfsync always`');
   }
   if (field('maxmemory_policy').startsWith('allkeys')) {
     logger.warn('Redis may evict the log when it is full: set `maxmemory-policy noeviction`');

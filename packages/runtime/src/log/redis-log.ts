@@ -65,6 +65,11 @@ export class RedisLog implements Log {
     return lastId;
   }
 
+  /** With `appendfsync always`, Redis flushes each group of writes before it answers them. */
+  sync(): Promise<void> {
+    return Promise.resolve();
+  }
+
   async read(stream: string, afterId: number, maxCount: number): Promise<Entry[]> {
     const own = this.committed.get(stream, afterId + 1) && (await this.readCommitted(stream, afterId, maxCount));
     return (

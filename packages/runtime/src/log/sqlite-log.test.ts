@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, statfsSync, statSync } from 'node:fs';
+import { fdatasync, mkdtempSync, rmSync, statfsSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -27,6 +27,29 @@ it('refuses new input while the disk is nearly full, but lets the stages drain',
   await (await log.claim('s/in', 'stage')).commit({ position: 1, output: { stream: 's/out', values: ['1'] } });
   vi.mocked(statfsSync).mockReset();
   await expect.poll(() => log.append('s/in', ['2'])).toBe(2);
+});
+
+it('keeps its limits while another program fills the disk, and shrinks them once that has lasted a day', () => {
+  const log = open();
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, 'now');
+  onTestFinished(() => [clock, vi.mocked(statfsSync)].forEach((mock) => mock.mockReset()));
+  const capacityGbAt = (hours: number, freeGb: number) => {
+    clock.mockImplementation(() => now() + 3_600_000 * hours);
+    vi.mocked(statfsSync).mockReturnValue({ bavail: freeGb, bsize: 2 ** 30, blocks: 100 } as never);
+    return Math.round(log.capacityBytes / 2 ** 30);
+  };
+  expect([capacityGbAt(1, 50), capacityGbAt(2, 0), capacityGbAt(25, 1), capacityGbAt(50, 1)]).toEqual([50, 50, 50, 1]);
+});
+
+it('flushes once for all who ask during a flush', async () => {
+  const log = open();
+  await log.append('s/in', ['1']);
+  vi.mocked(fdatasync).mockClear();
+  const first = log.sync();
+  await Promise.resolve();
+  await Promise.all([first, log.sync(), log.sync(), log.sync()]);
+  expect(fdatasync).toHaveBeenCalledTimes(2);
 });
 
 it('loses nothing and leaves no gap when SQLite itself finds no room', async () => {

@@ -15,6 +15,7 @@ import {
 } from './log.ts';
 import { salvage } from './salvage.ts';
 import { IDS_PER_STREAM, lockFile, openSqliteFile } from './sqlite-file.ts';
+import { WalSync } from './wal-sync.ts';
 import { Watchers } from './watchers.ts';
 
 /** Free pages kept for reuse; more go back to the file system. */
@@ -33,6 +34,7 @@ const keyOf = (stream: Stream, id: number): number => stream.number * IDS_PER_ST
 /** The log in one file, which one process has to itself. */
 export class SqliteLog implements Log {
   private readonly disk: Disk;
+  private readonly wal: WalSync;
   private readonly lock: Database.Database;
   private db: Database.Database;
   private readonly statements = new Map<string, Database.Statement>();
@@ -58,6 +60,7 @@ export class SqliteLog implements Log {
       throw error;
     }
     this.disk = new Disk(path);
+    this.wal = new WalSync(path);
   }
 
   get capacityBytes(): number {
@@ -79,6 +82,10 @@ export class SqliteLog implements Log {
       this.watchers.wake(stream);
       return this.stream(stream).lastId;
     });
+  }
+
+  sync(): Promise<void> {
+    return this.wal.sync();
   }
 
   read(stream: string, afterId: number, maxCount: number): Promise<Entry[]> {

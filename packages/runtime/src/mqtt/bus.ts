@@ -1,3 +1,4 @@
+import type { TlsFiles } from '../server.ts';
 import type { Service } from '../service.ts';
 
 export interface Message {
@@ -10,7 +11,12 @@ export interface Message {
 export interface Subscription {
   /** Filters, which may hold `+` and `#`. */
   topics: string[];
-  /** The message is acknowledged once this resolves. If it rejects, it is not, and comes again where it can. */
+  /** Names the session in which the broker keeps messages while this process is away. Without it they are missed. */
+  session?: string;
+  /**
+   * The message is acknowledged once this resolves. If it rejects, it is not, and comes again where it can. With a
+   * `session`, it is called for further messages meanwhile, and the calls must resolve in order.
+   */
   handle(message: Message): Promise<void> | void;
 }
 
@@ -31,7 +37,7 @@ export interface Bus {
   connectedForMs(): number;
   /** Resolves when the broker has it. Rejects at once while there is no connection: nothing is queued. */
   publish(topic: string, payload: string, options?: { retain?: boolean }): Promise<void>;
-  /** Lasts through reconnections, but misses what is published between them. */
+  /** Lasts through reconnections, but without a session it misses what is published between them. */
   subscribe(subscription: Subscription): Service;
   collect(collection: Collection): Service;
 }
@@ -40,6 +46,8 @@ export interface Bus {
 export interface OwnedBus extends Bus {
   start(): Promise<void>;
   problem(): string | undefined;
+  /** Presents a renewed certificate to new clients, if this bus is a server. */
+  renewTls?(tls: TlsFiles): void;
   close(): Promise<void>;
 }
 

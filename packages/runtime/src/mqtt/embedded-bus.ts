@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type Server, type Socket } from 'node:net';
-import { createServer as createTlsServer } from 'node:tls';
-import { InputError, messageOf } from '@fringewatch/contracts';
+import { createServer as createTlsServer, Server as TlsServer } from 'node:tls';
+import { InputError, messageOf, topics } from '@fringewatch/contracts';
 import { Aedes, type AedesOptions } from 'aedes';
 import { type Address, isLoopback, listenError } from '../address.ts';
 import type { Service } from '../service.ts';
@@ -22,8 +22,18 @@ export interface BrokerSettings extends Credentials {
 const MAX_PACKET_BYTES = 4 << 20;
 /** A subscriber that reads nothing for this long is disconnected, since it holds up the publishers. */
 const DRAIN_MS = 5000;
+/** A subscription with a session may be back within this time, after a reload. Until then its messages are refused. */
+const AWAY_MS = 15_000;
+const MOST_REFUSED_CLIENTS = 10_000;
+const READINGS = topics.readings('+');
 
 const digest = (text: string | Readonly<Buffer> = ''): Buffer => createHash('sha256').update(text).digest();
+
+interface Collector {
+  take(message: Message): Promise<void>;
+  /** Rejects while nothing can be stored. */
+  check(): Promise<void>;
+}
 
 /** A broker inside this process. Its own services use it directly, with no connection to lose. */
 export class EmbeddedBus implements OwnedBus {
@@ -32,13 +42,19 @@ export class EmbeddedBus implements OwnedBus {
   private readonly subscriptions = new Set<Subscription>();
   /** With each socket's count of bytes at its last whole packet. */
   private readonly sockets = new Map<Socket, number>();
-  private readonly collectors = new Map<string, (message: Message) => Promise<void>>();
+  private readonly collectors = new Map<string, Collector>();
+  /** By session: the subscriptions that have lately stopped. */
+  private readonly away = new Map<string, { topics: string[]; untilMs: number }>();
+  /** By client id: the topic of a message that could not be taken. */
+  private readonly refused = new Map<string, string>();
   private upSinceMs: number | undefined;
 
   constructor(
     private readonly settings: BrokerSettings,
     private readonly status: Status,
     private readonly logger: Logger,
+    /** Hears of each message of readings for a site that this process doesn't run. */
+    private readonly onStray: (topic: string) => void,
   ) {
     const { listen, username, password, tls } = settings;
     if (listen && !isLoopback(listen.host) && !(username && password)) {
@@ -79,6 +95,10 @@ export class EmbeddedBus implements OwnedBus {
     return this.upSinceMs === undefined ? 'the embedded broker is not listening' : undefined;
   }
 
+  renewTls(tls: TlsFiles): void {
+    if (this.server instanceof TlsServer) this.server.setSecureContext(tls);
+  }
+
   async publish(topic: string, text: string, { retain = false } = {}): Promise<void> {
     if (this.upSinceMs === undefined) throw new Error(`MQTT: ${this.problem()}`);
     const payload = Buffer.from(text);
@@ -90,21 +110,32 @@ export class EmbeddedBus implements OwnedBus {
   }
 
   subscribe(subscription: Subscription): Service {
+    const { session, topics } = subscription;
     this.subscriptions.add(subscription);
-    return { stop: () => Promise.resolve(void this.subscriptions.delete(subscription)) };
+    if (session !== undefined) this.away.delete(session);
+    return {
+      stop: () => {
+        this.subscriptions.delete(subscription);
+        if (session !== undefined) this.away.set(session, { topics, untilMs: performance.now() + AWAY_MS });
+        return Promise.resolve();
+      },
+    };
   }
 
   collect(collection: Collection): Service {
     const batcher = new Batcher((values) => collection.store(values));
     let stored = Promise.resolve();
-    this.collectors.set(
-      collection.topic,
-      (message) => (stored = batcher.add(collection.accept(message), message.payload.length)),
-    );
+    this.collectors.set(collection.topic, {
+      take: (message) => (stored = batcher.add(collection.accept(message), message.payload.length)),
+      check: () => collection.store([]),
+    });
     return {
       stop: () => {
         // Nothing here keeps a session, so its messages are refused from now on, not acknowledged and lost.
-        this.collectors.set(collection.topic, () => Promise.reject(new Error('shutting down')));
+        const refuse = (): Promise<void> => Promise.reject(new Error('shutting down'));
+        this.collectors.set(collection.topic, { take: refuse, check: refuse });
+        // For the reason given at `admit`.
+        this.server.close();
         return stored.catch(() => undefined);
       },
     };
@@ -126,7 +157,11 @@ export class EmbeddedBus implements OwnedBus {
       preConnect: (_client, packet, proceed) => {
         // A kept session would queue estimates in memory without bound for a subscriber that never returns.
         packet.clean = true;
-        proceed(null, true);
+        if (!this.refused.has(packet.clientId)) return proceed(null, true);
+        this.admit(packet.clientId).then(
+          () => proceed(null, true),
+          (error) => proceed(new Error(messageOf(error)), false),
+        );
       },
       authenticate: (_client, givenName, givenPassword, answer) => {
         const nameFits = timingSafeEqual(digest(givenName), digest(username));
@@ -137,12 +172,34 @@ export class EmbeddedBus implements OwnedBus {
       authorizePublish: (client, { topic, payload }, proceed) => {
         if (client) this.sawPacket(client.conn as Socket);
         if (topic.startsWith('$SYS/')) return proceed(new Error('$SYS topics are reserved'));
+        if (!this.collectors.has(topic) && topicMatches(READINGS, topic)) this.onStray(topic);
         this.deliver(topic, payload as Buffer).then(
           () => proceed(),
-          (error) => proceed(new Error(messageOf(error))),
+          (error) => {
+            if (client && this.refused.size < MOST_REFUSED_CLIENTS) this.refused.set(client.id, topic);
+            proceed(new Error(messageOf(error)));
+          },
         );
       },
     };
+  }
+
+  /**
+   * A client whose message was refused is let in again only when that message can be taken. While MQTT.js sends its old
+   * messages again, it holds new ones in a list that it throws away if the connection closes. Offline, it keeps them all.
+   */
+  private async admit(clientId: string): Promise<void> {
+    const topic = this.refused.get(clientId)!;
+    this.checkNoneAway(topic);
+    await this.collectors.get(topic)?.check();
+    this.refused.delete(clientId);
+  }
+
+  private checkNoneAway(topic: string): void {
+    for (const [session, { topics, untilMs }] of this.away) {
+      if (performance.now() > untilMs) this.away.delete(session);
+      else if (topics.some((filter) => topicMatches(filter, topic))) throw new Error('its source is being restarted');
+    }
   }
 
   private accept(socket: Socket): void {
@@ -163,7 +220,8 @@ export class EmbeddedBus implements OwnedBus {
 
   private async deliver(topic: string, payload: Buffer): Promise<void> {
     const message = { topic, payload, retained: false };
-    await this.collectors.get(topic)?.(message);
+    this.checkNoneAway(topic);
+    await this.collectors.get(topic)?.take(message);
     for (const subscription of this.subscriptions) {
       if (subscription.topics.some((filter) => topicMatches(filter, topic))) {
         await subscription.handle(message);

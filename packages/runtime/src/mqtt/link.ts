@@ -6,7 +6,7 @@ import mqtt, { type IClientOptions, type IConnackPacket, type IPublishPacket, ty
 import type { Logger } from '../logger.ts';
 import type { ServerSettings } from '../server.ts';
 import { backOffMs, pause, withDeadline } from '../waiting.ts';
-import type { Message } from './bus.ts';
+import type { Message, Subscription } from './bus.ts';
 
 const DEADLINE_MS = 10_000;
 const NOT_YET = new Error('not to be acknowledged yet');
@@ -22,6 +22,27 @@ export interface LinkOptions extends Pick<IClientOptions, 'clean' | 'will'> {
   handle?(message: Message, connection: AbortSignal): Promise<void>;
   /** Whether `handle` may be called again before its last call has resolved. */
   takesMore?(): boolean;
+}
+
+/** Messages that are being stored together, which saves a flush of the disk for each. */
+const MOST_IN_HAND = 200;
+
+/** The options of a connection that reads `topics`, in a session that the broker keeps if `session` names one. */
+export function subscriberOptions(
+  { topics, session }: Pick<Subscription, 'topics' | 'session'>,
+  handle: NonNullable<LinkOptions['handle']>,
+): LinkOptions {
+  let inHand = 0;
+  return {
+    clientId: session === undefined ? randomClientId() : `fringewatch-${session}`,
+    clean: session === undefined,
+    greet: (client) => client.subscribeAsync(topics, { qos: 1 }),
+    handle(message, connection) {
+      inHand++;
+      return handle(message, connection).finally(() => inHand--);
+    },
+    takesMore: () => session !== undefined && inHand < MOST_IN_HAND,
+  };
 }
 
 /** One connection, kept up. Each attempt has a client of its own, so nothing is ever queued while offline. */

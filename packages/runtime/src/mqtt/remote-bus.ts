@@ -5,7 +5,7 @@ import type { ServerSettings } from '../server.ts';
 import { persist, withDeadline } from '../waiting.ts';
 import { Batcher } from './batcher.ts';
 import type { Collection, OwnedBus, Status, Subscription } from './bus.ts';
-import { Link, type LinkOptions, randomClientId } from './link.ts';
+import { Link, type LinkOptions, randomClientId, subscriberOptions } from './link.ts';
 
 /**
  * Another broker. Each subscription has a connection of its own: a broker queues and drops per client, so a flood on
@@ -58,12 +58,11 @@ export class RemoteBus implements OwnedBus {
   }
 
   subscribe(subscription: Subscription): Service {
-    return this.open({
-      clientId: randomClientId(),
-      clean: true,
-      greet: (client) => client.subscribeAsync(subscription.topics, { qos: 1 }),
-      handle: (message, connection) => persist(async () => subscription.handle(message), connection, this.warn),
-    });
+    return this.open(
+      subscriberOptions(subscription, (message, connection) =>
+        persist(async () => subscription.handle(message), connection, this.warn),
+      ),
+    );
   }
 
   collect(collection: Collection): Service {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
@@ -8,9 +9,10 @@ import {
   Link,
   type Message,
   pause,
-  randomClientId,
   type ServerSettings,
   type ServiceContext,
+  subscriberOptions,
+  type Subscription,
 } from '@fringewatch/runtime';
 import type { SourceLink } from '../source.ts';
 
@@ -19,7 +21,6 @@ export type MqttAccess = Pick<ServiceContext, 'logger'> & { mqtt: Bus | ServerSe
 
 const LOOK_MS = 100;
 
-/** The session is never kept: a message that had waited at the broker would be given the wrong time. */
 export async function readMqtt(config: MqttConfig, site: Site, link: SourceLink, access: MqttAccess): Promise<void> {
   const drop: Drop = (cause, detail) => link.drop(cause, detail);
   const wires = allWires(config, site);
@@ -32,11 +33,18 @@ export async function readMqtt(config: MqttConfig, site: Site, link: SourceLink,
     drop,
   });
   const fading = new FadingCorrector(config.reference, portWires(config, site).length, drop);
+  const session = sessionOf(config, site, reader.topics, link);
+  let last: Promise<unknown> | undefined;
   const handle = async (message: Message): Promise<void> => {
     const readings = fading.push(reader.read(message, Date.now()));
-    if (readings.length > 0) await link.emit(readings);
+    const stored = readings.length > 0 ? link.emit(readings) : undefined;
+    if (session === undefined) return stored;
+    // Messages are acknowledged in order, also those without readings.
+    const safe = Promise.all([stored?.then(() => link.spool?.sync()), last]);
+    last = safe.catch(() => undefined);
+    await safe;
   };
-  const subscription = { topics: reader.topics, handle };
+  const subscription = { topics: reader.topics, session, handle };
   const broker = config.url === undefined ? access.mqtt : await settingsOf(config, config.url, site);
   try {
     if ('subscribe' in broker) await listenOnBus(broker, subscription, link);
@@ -46,9 +54,14 @@ export async function readMqtt(config: MqttConfig, site: Site, link: SourceLink,
   }
 }
 
-interface Subscription {
-  topics: string[];
-  handle: (message: Message) => Promise<void>;
+/**
+ * Only for devices that send their own time: any other message that had waited at the broker would be given a wrong one.
+ * A session keeps its topics, so other topics get another.
+ */
+function sessionOf(config: MqttConfig, site: Site, topics: string[], { spool }: SourceLink): string | undefined {
+  if (config.time === undefined || !spool) return undefined;
+  const names = JSON.stringify([spool.identity, site.id, config.name, config.value, topics]);
+  return createHash('sha256').update(names).digest('hex').slice(0, 11);
 }
 
 /** The bus reconnects by itself, and shows in health under its own name. */
@@ -60,16 +73,15 @@ async function listenOnBus(bus: Bus, subscription: Subscription, link: SourceLin
 
 async function listenToBroker(
   broker: ServerSettings,
-  { topics, handle }: Subscription,
+  subscription: Subscription,
   link: SourceLink,
   { logger }: MqttAccess,
 ): Promise<void> {
-  const connection = new Link(broker, logger, {
-    clientId: randomClientId(),
-    clean: true,
-    greet: (client) => client.subscribeAsync(topics, { qos: 1 }),
-    handle,
-  });
+  const connection = new Link(
+    broker,
+    logger,
+    subscriberOptions(subscription, async (message) => subscription.handle(message)),
+  );
   const connecting = connection.problem;
   connection.start();
   try {

@@ -1,3 +1,4 @@
+import { DEFAULT_RETENTION } from '@fringewatch/archive/retention';
 import { DEFAULT_SITE_LIMIT_MB, LOG_LEVELS, type LogLevel, type Role, ROLES } from '@fringewatch/runtime';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { wholeNumber } from '../options.ts';
@@ -60,7 +61,7 @@ export function addRunOptions(command: Command): Command {
     new Option('--users <file>', 'ask for a login to the page and the API; "fringewatch user" makes the file'),
     new Option('--archive-days <days>', 'how long readings and estimates are kept')
       .argParser(wholeNumber(1, 36_500))
-      .default(30),
+      .default(DEFAULT_RETENTION.days),
     new Option(
       '--archive-limit-mb <size>',
       'the most that the archive may hold (default: a quarter of its room on the disk)',

@@ -32,7 +32,7 @@ export async function importHistory(store: Log, archive: Archive, site: Site): P
     Object.entries(STORED_SPANS).map(async ([name, stepMs]) => ({ stepMs, samples: await read<Sample>(name) })),
   );
   if (latest) spans.push({ stepMs: SPANS[0].stepMs, samples: [sampleOf(runOf(latest.frame, latest.timeMs))] });
-  const [layout, nowMs] = [layoutOf(site), Date.now()];
+  const [layout, nowMs] = [layoutOf(site), archive.clock.nowMs];
 
   archive.transact(() => {
     for (const stepMs of [SPANS[0].stepMs, ...SAMPLE_STEPS_MS]) {

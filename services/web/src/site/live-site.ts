@@ -73,7 +73,7 @@ export class LiveSite {
   }
 
   /** If the archive fails this throws, with the present and the alerts taken all the same. */
-  take(results: readonly Result[], loggedAtMs: readonly number[], nowMs: number): void {
+  take(results: readonly Result[], loggedAtMs: readonly number[], nowMs: number, archives = true): void {
     const frames: NewFrame[] = [];
     const events: SiteEvent[] = [];
     const actions = results.flatMap(({ action }) => action ?? []);
@@ -98,11 +98,13 @@ export class LiveSite {
     this.counts.events += events.length;
     for (const action of actions) for (const listener of this.onAction) listener(action);
 
+    if (!archives) return;
     const { archive, id } = this;
+    const storedMs = archive.clock.nowMs;
     archive.transact(() => {
-      archive.addFrames(id, frames, nowMs);
-      for (const event of events) archive.events.add(id, event, nowMs);
-      for (const action of actions) archive.actions.add(id, action, nowMs);
+      archive.addFrames(id, frames, storedMs);
+      for (const event of events) archive.events.add(id, event, storedMs);
+      for (const action of actions) archive.actions.add(id, action, storedMs);
       const hasNews = events.length > 0 || frames.some(({ frame }) => frame.array);
       if (!hasNews && Math.abs(nowMs - this.latestSavedMs) < SAVE_LATEST_EVERY_MS) return;
       this.latestSavedMs = nowMs;

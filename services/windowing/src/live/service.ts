@@ -54,9 +54,14 @@ function report(context: ServiceContext, site: string, notes: readonly Note[]): 
       note.kind === 'drop' && earlier?.kind === 'drop' ? { ...note, count: earlier.count + note.count } : note,
     );
   }
-  for (const note of latest.values()) {
-    if (note.kind === 'drop') context.drop(site, note.cause, note.count, note.detail);
-    // An acknowledgement that is lost costs nothing: the batch comes again, and is acknowledged then.
-    else context.mqtt.publish(topics.ack(site, note.source), JSON.stringify(note.ack)).catch(() => undefined);
-  }
+  const acks = [...latest.values()].filter((note) => note.kind === 'ack');
+  for (const note of latest.values()) if (note.kind === 'drop') context.drop(site, note.cause, note.count, note.detail);
+  if (acks.length === 0) return;
+  const publish = ({ source, ack }: (typeof acks)[number]): Promise<void> =>
+    context.mqtt.publish(topics.ack(site, source), JSON.stringify(ack));
+  // An acknowledgement that is lost costs nothing: the batch comes again, and is acknowledged then.
+  context.log
+    .sync()
+    .then(() => Promise.all(acks.map(publish)))
+    .catch(() => undefined);
 }
