@@ -19,6 +19,8 @@ x-fringewatch: &fringewatch
     FRINGEWATCH_WATCHDOG: 'true'
     FRINGEWATCH_PUBLIC_URL: ${PUBLIC_URL:-http://127.0.0.1:8080/}
     FRINGEWATCH_USERS: ${USERS:-}
+    # Every other service has its own name as its host name.
+    FRINGEWATCH_ALLOW_HOSTS: solver,${ALLOW_HOSTS:-localhost}
   volumes:
     - &sites ${SITES:-./deploy/sites}:/sites:ro
   init: true

@@ -78,8 +78,5 @@ it('over TLS, lets viewers read and operators act, keeps only hashes, and slows 
   user(['script', '--remove']);
   expect([await rights({ cookie, ...fromPage }), await rights(bearer(operating))].flat()).toEqual(Array(6).fill(401));
   writeFileSync(users, '[{');
-  expect([await rights(bearer(viewing)), await rights(fromPage)]).toEqual([
-    [200, 200, 403],
-    [401, 401, 401],
-  ]);
+  expect([await rights(bearer(viewing)), await rights(fromPage)].flat()).toEqual(Array(6).fill(401));
 });

@@ -1,3 +1,4 @@
+export type { Access } from './access.ts';
 export { type Address, isLoopback } from './address.ts';
 export { progressOf, savedStateOf } from './consumer.ts';
 export * from './context.ts';

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
+import { Server as TlsServer } from 'node:tls';
 import { type Site, topics } from '@fringewatch/contracts';
 import type { FastifyInstance } from 'fastify';
+import { Access, type AccessSettings } from './access.ts';
 import { type Address, listenError } from './address.ts';
 import type { ServiceContext } from './context.ts';
 import type { Role } from './service.ts';
@@ -33,6 +35,7 @@ export interface RuntimeSettings {
   /** By default a free loopback port. */
   http?: Address;
   httpTls?: TlsFiles;
+  access?: AccessSettings;
   siteLimitMb?: number;
   logLevel?: LogLevel;
   /** End the process when it would fail `/healthz`, for a supervisor to restart it. */
@@ -47,6 +50,8 @@ export interface Runtime {
   contextFor(role: Role): ServiceContext;
   /** Call once the services have started: it listens and connects. Returns the HTTP server's URL. */
   start(): Promise<string>;
+  /** New connections get these certificates. */
+  renewTls(tls: { http?: TlsFiles; broker?: TlsFiles }): void;
   /** Rejects with the first error that a service can't get over. */
   failure: Promise<never>;
   /** Call once the services have stopped. */
@@ -60,7 +65,7 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
   const logger = createLogger(settings.logLevel ?? 'info', secrets);
   const health = new Health();
   const metrics = new Metrics();
-  const http = createHttpServer(health, metrics, (text) => redact(text, secrets), settings.httpTls);
+  const http = createHttpServer(health, metrics, (text) => redact(text, secrets), settings.httpTls, new Access(settings.access));
   const mqtt = await createBus(settings, instance, logger, (topic) => countStray(topic));
   health.probe('mqtt', 'ready', () => mqtt.problem());
 
@@ -119,6 +124,10 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
       const url = await listen(http, settings.http ?? ANY_LOOPBACK_PORT);
       await mqtt.start();
       return url;
+    },
+    renewTls(tls): void {
+      if (tls.http && http.server instanceof TlsServer) http.server.setSecureContext(tls.http);
+      if (tls.broker) mqtt.renewTls?.(tls.broker);
     },
     async close(): Promise<void> {
       await Promise.all([mqtt.close(), http.close()]);

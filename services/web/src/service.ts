@@ -38,7 +38,7 @@ export async function startWeb(context: ServiceContext, options: WebOptions): Pr
   const failures = new Failures(context);
 
   if (serves) {
-    const guard = new Guard(usersFile, archive, context.logger);
+    const guard = new Guard(usersFile, archive, context);
     await context.http.register(async (scope) => {
       prepareScope(scope, context.logger);
       await guard.protect(scope);

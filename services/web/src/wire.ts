@@ -16,7 +16,7 @@ export type Span = (typeof SPANS)[number];
 
 export const spanNamed = (id: unknown): Span => SPANS.find((span) => span.id === id) ?? SPANS[0];
 
-/** The page sends it with each change. */
+/** The page sends its own path in it with each change. */
 export const PAGE_HEADER = 'x-fringewatch-page';
 
 /** Most pressing first. */

@@ -23,7 +23,8 @@ function optionsOf({ url, username, password, tls }: ServerSettings): RedisOptio
   const host = hostname.replace(/^\[|\]$/g, '');
   return {
     ...{ host, port: Number(port || 6379), db: Number(pathname.slice(1)), username, password },
-    tls: protocol === 'rediss:' ? { ...tls, servername: isIP(host) ? undefined : host } : undefined,
+    // Not a copy, since a renewed certificate is put into the same object.
+    tls: protocol === 'rediss:' ? Object.assign(tls ?? {}, { servername: isIP(host) ? undefined : host }) : undefined,
     protocol: 2,
     connectTimeout: DEADLINE_MS,
     commandTimeout: DEADLINE_MS,

@@ -14,6 +14,7 @@ export interface RunFlags {
   recordEverySweep?: boolean;
   http: string;
   publicUrl?: string;
+  allowHosts?: string[];
   users?: string;
   dataDir?: string;
   archiveDays: number;
@@ -34,13 +35,20 @@ Credentials and TLS come from the environment. SERVER is MQTT, REDIS or INFLUX:
 Without --mqtt, the MQTT ones are what the embedded broker demands and presents.
 With FRINGEWATCH_HTTP_CERT_FILE and FRINGEWATCH_HTTP_KEY_FILE, the page is served over TLS.
 
-SIGHUP reads the site files again.`;
+SIGHUP reads the site files and the certificates again.`;
 
 function roleList(text: string): Role[] {
   const names = text.split(',').map((name) => name.trim());
   const unknown = names.find((name) => !ROLES.includes(name as Role));
   if (unknown !== undefined) throw new InvalidArgumentError(`"${unknown}" is not one of ${ROLES.join(', ')}.`);
   return ROLES.filter((role) => names.includes(role));
+}
+
+function hostList(text: string): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  const bad = names.find((name) => !/^[\p{L}\d_.-]+(:\d+)?$/u.test(name));
+  if (bad !== undefined) throw new InvalidArgumentError(`"${bad}" is not a host's name, such as rf.example.org.`);
+  return names;
 }
 
 /** The flags of `run` and `demo`. Each can also be set in the environment. */
@@ -58,6 +66,10 @@ export function addRunOptions(command: Command): Command {
       '127.0.0.1:8080',
     ),
     new Option('--public-url <url>', "the page's address in alerts' links (default: from --http)").argParser(pageUrlOf),
+    new Option(
+      '--allow-hosts <names>',
+      "other names that the server is reached under, besides this computer's and that of --public-url",
+    ).argParser(hostList),
     new Option('--users <file>', 'ask for a login to the page and the API; "fringewatch user" makes the file'),
     new Option('--archive-days <days>', 'how long readings and estimates are kept')
       .argParser(wholeNumber(1, 36_500))

@@ -1,6 +1,7 @@
 import { messageOf, type Site } from '@fringewatch/contracts';
 import type { Role, Runtime, Service } from '@fringewatch/runtime';
 import { collectDefaultMetrics } from 'prom-client';
+import { renewCertificates } from './certificates.ts';
 import { LastingIntake } from './lasting-intake.ts';
 import { DEFAULT_PAGE_URL, ownPageUrl } from './page-url.ts';
 import { checkReloadable, isAffected } from './reload.ts';
@@ -17,6 +18,7 @@ export class Roles {
   private readonly pageUrl: Promise<string>;
   private settlePageUrl!: (url: string) => void;
   private reloadProblem: string | undefined;
+  private certificateProblem: string | undefined;
 
   constructor(
     private readonly runtime: Runtime,
@@ -30,13 +32,19 @@ export class Roles {
   }
 
   async start(): Promise<void> {
-    const { roles, influx, redis } = this.settings;
+    const { roles, influx, redis, usersFile } = this.settings;
     // On SQLite no other process can keep the archive, so this one does even without the page.
     const archives = !redis && roles.includes('monitor') && !roles.includes('web');
     for (const role of [...roles, ...(archives ? (['web'] as const) : [])].reverse())
       this.started.set(role, await this.startRole(role));
     const context = this.runtime.contextFor(roles[0]);
     context.health.probe('reload', 'notice', () => this.reloadProblem);
+    context.health.probe('certificates', 'notice', () => this.certificateProblem);
+    // Without the page there are no sessions, but the health report is still only for those with a token.
+    if (usersFile !== undefined && !roles.includes('web')) {
+      const users = new (await import('@fringewatch/web/known-users')).KnownUsers(usersFile, context);
+      context.http.access.logins.add(({ headers }) => users.withToken(headers) !== undefined);
+    }
     collectDefaultMetrics({ register: context.metrics.registry, eventLoopMonitoringPrecision: 100 });
     if (influx) {
       const { startHealthRecorder } = await import('@fringewatch/recorder');
@@ -52,6 +60,7 @@ export class Roles {
   async reload(load: () => Promise<Site[]>): Promise<void> {
     const { logger } = this.runtime;
     const { sites, roles } = this.settings;
+    this.renewCertificates();
     let fresh: Site[];
     try {
       fresh = await load();
@@ -78,6 +87,16 @@ export class Roles {
     await this.restart(restarted.filter((role) => role === 'acquisition'));
     this.reloadProblem = undefined;
     logger.info({ restarted }, 'Reloaded the site files');
+  }
+
+  private renewCertificates(): void {
+    try {
+      renewCertificates(this.runtime, this.settings, process.env);
+      this.certificateProblem = undefined;
+    } catch (error) {
+      this.certificateProblem = messageOf(error);
+      this.runtime.logger.error({ error: this.certificateProblem }, 'The old certificates are still in use');
+    }
   }
 
   /** What a role leaves unfinished waits in the log, as it does for a new process. */

@@ -71,6 +71,7 @@ export function settingsOf(sites: Site[], flags: RunFlags, env: Environment): Ru
     version: manifest.version,
     httpTls: httpTlsOf(env),
     publicUrl: flags.publicUrl,
+    access: { hosts: [http.host, ...(flags.allowHosts ?? [])], publicUrl: flags.publicUrl },
     usersFile: flags.users,
     retention: { days: flags.archiveDays, limitMb: flags.archiveLimitMb },
     workers: flags.workers,
