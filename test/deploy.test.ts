@@ -78,3 +78,11 @@ test.each([
   await run('/bin/sh', ['-c', script], { cwd: folder, env: { PATH: folder + delimiter + process.env.PATH } });
   expect(readFileSync(join(folder, 'asked'), 'utf8')).toHaveLength(questions);
 });
+
+test('the data source leaves Grafana’s default alone, and each Site menu names its time range', () => {
+  expect(readFileSync('deploy/grafana/provisioning/datasources/influxdb.yaml', 'utf8')).not.toContain('isDefault');
+  for (const name of readdirSync('deploy/grafana/dashboards')) {
+    const [menu] = JSON.parse(readFileSync(join('deploy/grafana/dashboards', name), 'utf8')).templating.list;
+    expect(menu, name).toMatchObject({ query: { query: expect.stringContaining('WHERE $timeFilter') }, refresh: 2 });
+  }
+});

@@ -186,14 +186,14 @@ test.each(['SQLite', 'Redis'] as const)(
       await sleep(LASTING_MS);
       clock.set(0);
     }
-    async function fillDisk({ fill, clear }: NonNullable<typeof disk>) {
+    async function fillDisk(full: NonNullable<typeof disk>) {
       await flowing();
-      fill();
+      full.fill();
       await sleep(LASTING_MS);
-      clear();
+      full.clear();
     }
-    // A clock that is over a week behind makes windowing refuse the readings as dated ahead, and count them.
-    for (const offsetSeconds of [YEAR_SECONDS, -86_400]) faults.push(['clock steps', () => stepClock(offsetSeconds)]);
+    for (const offsetSeconds of [YEAR_SECONDS, -YEAR_SECONDS])
+      faults.push(['clock steps', () => stepClock(offsetSeconds)]);
     if (disk) faults.push(['full disks', () => fillDisk(disk)]);
     for (const victim of [...processes, influx, redis])
       if (victim) faults.push(['kills', () => killAndRestart(victim)]);

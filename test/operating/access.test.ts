@@ -23,7 +23,11 @@ const silence = () => ({ until: new Date(Date.now() + 600_000) });
 async function send(url: string, headers: Record<string, string> = {}, body?: object) {
   const sent = request(url, { headers, method: body ? 'POST' : 'GET', agent: false }).end(JSON.stringify(body));
   const [response] = (await once(sent, 'response')) as [IncomingMessage];
-  return { status: response.statusCode, setCookie: response.headers['set-cookie']?.[0] ?? '', body: await text(response) };
+  return {
+    status: response.statusCode,
+    setCookie: response.headers['set-cookie']?.[0] ?? '',
+    body: await text(response),
+  };
 }
 
 /** Its one source is a file that doesn't exist, so the health report has a path to give away. */
@@ -34,7 +38,11 @@ async function serve(flags: string[], folder = testFolder(), env: Record<string,
   const product = startProduct(['run', site, ...own, ...flags], env);
   onTestFinished(async () => void (await product.kill()));
   const url = await product.url();
-  return { product, url, call: (path: string, headers?: Record<string, string>, body?: object) => send(url + path, headers, body) };
+  return {
+    product,
+    url,
+    call: (path: string, headers?: Record<string, string>, body?: object) => send(url + path, headers, body),
+  };
 }
 
 async function usersFile() {
@@ -77,7 +85,11 @@ it.runIf(process.platform === 'linux' && process.getuid?.() === 0)(
     const proxy = spawn(process.execPath, ['-e', script]);
     onTestFinished(() => void proxy.kill());
     const through = `http://127.0.0.1:${(await once(proxy.stdout, 'data'))[0]}${SILENCES}`;
-    const answers = [await send(through, { host }), await send(through, { host }, silence()), await call(SILENCES, {}, silence())];
+    const answers = [
+      await send(through, { host }),
+      await send(through, { host }, silence()),
+      await call(SILENCES, {}, silence()),
+    ];
     expect(answers.map(({ status }) => status)).toEqual([200, 403, 201]);
   },
 );
@@ -108,8 +120,13 @@ it('ends a session at logout for good, and lets nobody in while the users file h
   expect(await statuses(second)).toEqual([401, 200]);
 
   writeFileSync(users, '[{ "name": "day", "role": "operator" },]');
-  expect(await second.call('/api/v1/sites', kept)).toMatchObject({ status: 401, body: expect.stringContaining('users file') });
-  expect(JSON.parse((await second.call('/healthz')).body).notices).toContainEqual(expect.objectContaining({ name: 'users' }));
+  expect(await second.call('/api/v1/sites', kept)).toMatchObject({
+    status: 401,
+    body: expect.stringContaining('users file'),
+  });
+  expect(JSON.parse((await second.call('/healthz')).body).notices).toContainEqual(
+    expect.objectContaining({ name: 'users' }),
+  );
 });
 
 it('behind a proxy, scopes its cookie, ignores the proxy’s token, and locks out only who guesses', async () => {

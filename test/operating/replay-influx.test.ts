@@ -1,6 +1,10 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { startProduct } from '../support/product.ts';
 import { stoppedAtEnd } from '../support/runtime.ts';
 import { freePort, startInflux } from '../support/servers/index.ts';
 import { SPIRAL_SITE } from '../support/spiral.ts';
@@ -54,4 +58,18 @@ it('replaces a span’s results with a corrected site file’s, after learning f
   expect(await influx.query('fresh', "SELECT raw_dbm FROM port WHERE port = 'p3'")).toMatchObject(
     sent.slice(0, 60).map(({ powersDbm }) => ({ raw_dbm: powersDbm.p3 })),
   );
+});
+
+it('refuses a server that calls itself InfluxDB 3, before it reads the recording or sends a query', async () => {
+  const paths: unknown[] = [];
+  const server = createServer(({ url }, response) => {
+    paths.push(url);
+    response.writeHead(200, { 'x-influxdb-version': '3.4.1' }).end('{"results":[{"statement_id":0}]}');
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const target = `http://127.0.0.1:${(server.address() as AddressInfo).port}/db`;
+  const exit = await startProduct(['replay', 'examples/star/site.yaml', 'absent.csv', '--influx', target]).exited;
+  expect(exit).toMatchObject({ code: 2, stderr: expect.stringContaining("InfluxDB 3 can't delete") });
+  expect(paths).toEqual(['/ping']);
 });

@@ -13,13 +13,14 @@ export function influxQl(query: string, settings: Record<string, unknown> = {}):
 export const OF_SITE = `"site" = '$site' AND $timeFilter`;
 
 export function siteSelector(measurement: string): QueryVariableBuilder {
-  const query = `SHOW TAG VALUES FROM "${measurement}" WITH KEY = "site"`;
+  // Without a time range, InfluxDB 3 lists only the sites of the last day.
+  const query = `SHOW TAG VALUES FROM "${measurement}" WITH KEY = "site" WHERE $timeFilter`;
   return new QueryVariableBuilder('site')
     .label('Site')
     .datasource(DATA_SOURCE)
     .query({ refId: 'site', query })
     .definition(query)
     .allowCustomValue(false)
-    .refresh(VariableRefresh.OnDashboardLoad)
+    .refresh(VariableRefresh.OnTimeRangeChanged)
     .sort(VariableSort.AlphabeticalAsc);
 }

@@ -40,7 +40,8 @@ export class Access {
    */
   whyForeign({ headers: { host } }: FastifyRequest): string | undefined {
     const name = host === undefined ? 'localhost' : nameIn(host);
-    if (name !== undefined && (isIP(name) !== 0 || name.endsWith('.localhost') || this.hosts.has(name))) return undefined;
+    if (name !== undefined && (isIP(name) !== 0 || name.endsWith('.localhost') || this.hosts.has(name)))
+      return undefined;
     return 'This server is not known under that name. Give the name in --public-url or --allow-hosts';
   }
 }

@@ -65,7 +65,13 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
   const logger = createLogger(settings.logLevel ?? 'info', secrets);
   const health = new Health();
   const metrics = new Metrics();
-  const http = createHttpServer(health, metrics, (text) => redact(text, secrets), settings.httpTls, new Access(settings.access));
+  const http = createHttpServer(
+    health,
+    metrics,
+    (text) => redact(text, secrets),
+    settings.httpTls,
+    new Access(settings.access),
+  );
   const mqtt = await createBus(settings, instance, logger, (topic) => countStray(topic));
   health.probe('mqtt', 'ready', () => mqtt.problem());
 

@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { scratchFolder } from '../../../test/support/folder.ts';
 import { defineSite, InputError, loadSite, simulate, solve, solveFile } from './library.ts';
 
 const site = await loadSite('examples/star/site.yaml');
@@ -42,6 +43,20 @@ describe('the library', () => {
     const numbers: number[] = [];
     for await (const { seq } of solveFile(site, 'examples/star/readings.csv')) if (numbers.push(seq) === 3) break;
     expect(numbers).toEqual([0, 1, 2]);
+  });
+
+  it('warns of what a file has left out, unless onSkip hears of it', async () => {
+    const [folder, warn] = [scratchFolder(), vi.spyOn(process, 'emitWarning').mockReturnValue()];
+    onTestFinished(() => (folder.remove(), warn.mockRestore()));
+    const rows = site.ports.map(({ id }, port) => `${id},${simulate(site, { paths })[0].powersDbm[port]}\n`);
+    const path = folder.write('readings.csv', `port,power_dbm\n${rows.join('')}stranger,-60\n`);
+    const heard: string[] = [];
+    for (const onSkip of [undefined, (cause: string) => heard.push(cause)])
+      for await (const { status } of solveFile(site, path, { workers: 1, onSkip })) expect(status).toBe('ok');
+    expect(heard).toEqual(['unknown-port']);
+    expect(warn.mock.calls).toEqual([
+      [expect.stringContaining('Skipped 1 reading of unknown ports'), { code: 'FRINGEWATCH_SKIPPED' }],
+    ]);
   });
 
   it.each([

@@ -13,10 +13,10 @@ import {
 import * as formats from '@fringewatch/formats';
 import type { ScanFileOptions } from '@fringewatch/formats/scan';
 import { type PreparedSite, prepareSite, solveFrame, solveFrames } from '@fringewatch/solver/offline';
-import { framesOf } from '@fringewatch/windowing/offline';
 import { MethodError } from '@fringewatch/estimation';
 import { learntEstimates, replayed } from './learning/learnt.ts';
 import { solvedScan, solvedScanFile } from './scan/solve-scan.ts';
+import { framesOfFile } from './library-frames.ts';
 import { simulatedSweeps, type Simulation } from './simulation.ts';
 
 export { InputError } from '@fringewatch/contracts';
@@ -39,7 +39,7 @@ export interface SolveFileOptions extends SolveOptions {
   learn?: boolean;
   /** Solver threads; one per core by default. */
   workers?: number;
-  /** Hears of each row or reading that is left out. */
+  /** Hears of each row or reading that is left out. Without it, they are summed up in a process warning. */
   onSkip?: (cause: string, detail: string) => void;
   /** Hears of what is assumed about the file, such as its time zone. */
   onRemark?: (text: string) => void;
@@ -134,16 +134,6 @@ export async function* replayFile(
         events: events.map(({ event }) => event),
         ...(frame!.array && { array: frame!.array }),
       };
-}
-
-function framesOfFile(
-  site: contracts.Site,
-  path: string,
-  { onSkip, onRemark }: SolveFileOptions,
-): AsyncIterable<contracts.Frame[]> {
-  return framesOf(site, formats.readReadings(path, site, { onSkip, onRemark }), ({ cause, detail }) =>
-    onSkip?.(cause, detail),
-  );
 }
 
 function checkOptions({ method = 'fit', maxComponents = 1, workers = 1 }: SolveFileOptions): void {

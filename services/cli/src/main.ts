@@ -31,6 +31,8 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['alerts', "List a running site's open alerts, or acknowledge or accept one", () => import('./commands/alerts.ts')],
   ['silence', "Hold back a running site's notifications for a time", () => import('./commands/silence.ts')],
   ['notify', "Send a test alert to each of a site's destinations", () => import('./commands/notify.ts')],
+  ['backup', 'Copy the data directory into one file, also while it is in use', () => import('./commands/backup.ts')],
+  ['restore', 'Return a backup into an empty data directory', () => import('./commands/restore.ts')],
   ['user', 'Add or remove a login or a token', () => import('./commands/user.ts')],
 ];
 

@@ -20,6 +20,7 @@ const WORDS: Record<Cause, [noun: string, why: string]> = {
   'extra-cells': ['row', 'with too many cells'],
   'not-a-reading': ['row', 'of other text'],
   repeat: ['reading', 'given twice'],
+  old: ['reading', 'older than the sweeps before'],
   late: ['reading', 'too late for the sweep'],
 };
 

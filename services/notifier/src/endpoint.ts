@@ -72,8 +72,9 @@ export class Endpoint {
         reset: true,
       });
       const text = await textOf(response.body);
-      const outcome = this.outcomeOf(response.statusCode, String(response.headers['retry-after']), text);
-      return { outcome, body: text, dateMs: Date.parse(String(response.headers.date)) || undefined };
+      const dateMs = Date.parse(String(response.headers.date)) || undefined;
+      const retryAfterMs = waitMsOf(String(response.headers['retry-after']), dateMs ?? Date.now());
+      return { outcome: this.outcomeOf(response.statusCode, retryAfterMs, text), body: text, dateMs };
     } catch (error) {
       if (abandon.aborted) return { outcome: { kind: 'failed', cause: 'stopped before an answer came' } };
       const cause = ending.signal.aborted ? this.timedOut() : connectionFault(error, this.secrets);
@@ -109,13 +110,13 @@ export class Endpoint {
     });
   }
 
-  private outcomeOf(status: number, retryAfter: string, text: string): Outcome {
+  private outcomeOf(status: number, retryAfterMs: number, text: string): Outcome {
     if (status >= 200 && status < 300) return { kind: 'delivered' };
     const reason =
       status < 400 ? 'a redirect, so give the final URL' : reasonIn(text.slice(0, MOST_REASON_LENGTH), this.secrets);
     const failure = {
       cause: `HTTP ${status}${reason && `: ${reason}`}`,
-      retryAfterMs: waitMsOf(retryAfter, Date.now()),
+      retryAfterMs,
     };
     if (BUSY_STATUSES.includes(status)) return { kind: 'failed', ...failure };
     const blames = BAD_CONTENT_STATUSES.includes(status) ? 'event' : status < 500 ? 'settings' : 'server';

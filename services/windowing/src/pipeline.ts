@@ -22,6 +22,7 @@ import { admitter } from './operators/admit.ts';
 import { frameOf, type FrameState } from './operators/frames.ts';
 import { completeLines } from './operators/lines.ts';
 import { type FrequencyState, nearestFrequency } from './operators/nearest-frequency.ts';
+import { initialRecency, OldSweepScreen, type Recency } from './operators/old-sweeps.ts';
 import { joinLines } from './operators/sweeps.ts';
 import { type Rules, sizeOf } from './rules.ts';
 import type { End, Input, OnDrop, SweepEvent } from './signals.ts';
@@ -33,12 +34,20 @@ export interface WindowState {
   clockOffsetsMs: number[];
   frequencies: FrequencyState;
   groups: GroupState;
+  recency: Recency;
   frames: FrameState;
 }
 
 export function initialState(rules: Rules): WindowState {
   const frames = { nextSeq: 0, gathered: [], usedTimes: [] };
-  return { rules, clockOffsetsMs: [], frequencies: {}, groups: initialGroups(sizeOf(rules)), frames };
+  return {
+    rules,
+    clockOffsetsMs: [],
+    frequencies: {},
+    groups: initialGroups(sizeOf(rules)),
+    recency: initialRecency(),
+    frames,
+  };
 }
 
 const END: End = { kind: 'end' };
@@ -47,9 +56,11 @@ const isLast = ({ kind }: SweepEvent): boolean => kind !== 'readings';
 function framesFrom(inputs: Observable<Input>, state: WindowState, onDrop: OnDrop): Observable<Frame> {
   const { rules, groups, frames } = state;
   const toLines = completeLines(rules);
+  const screen = new OldSweepScreen(state.recency, onDrop);
   const sweeps = inputs.pipe(
+    tap((input) => input.kind === 'tick' && screen.wait(input.elapsedMs)),
     endWith(END),
-    map(admitter(rules, state.clockOffsetsMs, onDrop)),
+    map(admitter(rules, state.clockOffsetsMs, () => state.recency.span?.newestMs, onDrop)),
     map(nearestFrequency(rules, state.frequencies, onDrop)),
     concatMap(sweepAssigner(rules, groups, onDrop)),
     startWith(...openReadingsOf(groups)),
@@ -57,6 +68,8 @@ function framesFrom(inputs: Observable<Input>, state: WindowState, onDrop: OnDro
     mergeMap((events) => events.pipe(toLines, joinLines(rules, events))),
   );
   return sweeps.pipe(
+    concatMap((sweep) => screen.take(sweep)),
+    tap({ complete: () => screen.wait(Infinity) }),
     tap((sweep) => frames.gathered.push(sweep)),
     startWith(...frames.gathered),
     bufferCount(rules.combine),

@@ -87,11 +87,13 @@ export interface TimedSweep {
   timeMs: number | null;
   /** If its readings came with one. */
   number?: number;
+  /** Of its first reading, or its own time if that is one of arrival. Absent for a file. */
+  arrivedMs?: number;
   sweep: Sweep;
 }
 
 export interface Drop {
-  cause: 'unknown-port' | 'other-frequency' | 'clock' | 'repeat' | 'late';
+  cause: 'unknown-port' | 'other-frequency' | 'clock' | 'repeat' | 'late' | 'old';
   /** Of readings. */
   count: number;
   /** Names the port. */

@@ -5,7 +5,6 @@ datasources:
     uid: fringewatch-influxdb
     type: influxdb
     access: proxy
-    isDefault: true
     url: $FRINGEWATCH_INFLUX_SERVER
     user: $FRINGEWATCH_INFLUX_READER
     jsonData:

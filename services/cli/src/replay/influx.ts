@@ -37,7 +37,13 @@ export async function startReplacement(site: Site, flags: InfluxFlags): Promise<
   if (flags.influx === '') throw new InputError('--influx: the URL is empty.');
   const fromMs = flags.from === undefined ? -Infinity : timeOf('--from', flags.from, site);
   const { Database, NO_PORT_MEMORY, recordStep } = await import('@fringewatch/recorder');
-  const database = new Database(serverOf('influx', flags.influx, process.env)!);
+  const server = serverOf('influx', flags.influx, process.env)!;
+  const database = new Database(server);
+  const version = await (await import('./influx-version.ts')).majorVersionOf(server);
+  if (version !== undefined && version >= 3)
+    throw new InputError(
+      `--influx: InfluxDB ${version} can't delete points, so the old results would stay among the new ones. Nothing was changed.`,
+    );
   // An empty span shows a wrong address or login before the recording is solved.
   await database.remove(site.id, [0, 0]);
   const file = await TemporaryFile.open('The points for InfluxDB');

@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Site } from '@fringewatch/contracts';
 import { createRuntime } from '@fringewatch/runtime';
+import { prepareUpgrade } from '@fringewatch/runtime/data-dir';
 import type { RunFlags } from './flags.ts';
 import { Roles } from './running-roles.ts';
 import { settingsOf } from './settings.ts';
@@ -23,7 +24,11 @@ export async function runPipeline(
   const signalled = nextSignal();
   // Without files to read, a hang-up ends the process as usual: a demo should not outlive its terminal.
   const nextHangUp = load ? hangUps() : () => new Promise<never>(() => undefined);
+  // With Redis, only these roles keep anything in the data directory, and the others need not be able to write there.
+  const hasStores = !settings.redis || settings.roles.some((role) => role === 'acquisition' || role === 'web');
+  const kept = hasStores ? prepareUpgrade(settings.dataDir) : undefined;
   const runtime = await createRuntime(settings);
+  if (kept !== undefined) runtime.logger.info({ folder: kept }, 'The stores were copied before their upgrade');
   const roles = new Roles(runtime, settings);
   try {
     await roles.start();

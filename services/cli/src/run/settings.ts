@@ -1,10 +1,9 @@
 import { hostname } from 'node:os';
-import { resolve } from 'node:path';
 import type { Retention } from '@fringewatch/archive';
 import { InputError, SAFE_NAME, type Site } from '@fringewatch/contracts';
 import { type Address, type Role, ROLES, type RuntimeSettings, type ServerSettings } from '@fringewatch/runtime';
 import manifest from '../../../../package.json' with { type: 'json' };
-import { defaultDataDir } from './data-dir.ts';
+import { dataDirOf } from './data-dir.ts';
 import type { RunFlags } from './flags.ts';
 import { accessOf, type Environment, httpTlsOf, serverOf } from './servers.ts';
 
@@ -66,7 +65,7 @@ export function settingsOf(sites: Site[], flags: RunFlags, env: Environment): Ru
   const http = addressOf('--http', flags.http);
   return {
     ...{ sites, roles, mqtt, redis, influx, http },
-    dataDir: resolve(flags.dataDir || defaultDataDir(env)),
+    dataDir: dataDirOf(flags.dataDir, env),
     instance: instanceOf(flags.instance, http),
     version: manifest.version,
     httpTls: httpTlsOf(env),

@@ -82,14 +82,15 @@ export class Login {
   }
 
   private sessionOf({ headers }: FastifyRequest): string | null {
-    return this.signer.unsign(cookies.parse(headers.cookie ?? '')[this.cookie] ?? '').value;
+    return this.signer.unsign(cookies.fastifyCookie.parse(headers.cookie ?? '')[this.cookie] ?? '').value;
   }
 
   private async logIn(request: FastifyRequest): Promise<User> {
     const { name, password } = checked(loginSchema, request.body);
     if (this.users.problem !== undefined) throw new HttpError(503, USERS_BROKEN);
     const user = this.users.all.find((known) => known.name === name);
-    if ((await this.guesses.check(request, name, () => passwordFits(password, user?.passwordHash))) && user) return user;
+    if ((await this.guesses.check(request, name, () => passwordFits(password, user?.passwordHash))) && user)
+      return user;
     this.context.logger.warn({ address: clientAddressOf(request) }, 'A login failed');
     throw new HttpError(401, 'Wrong name or password');
   }

@@ -26,7 +26,10 @@ const portOf = ({ port, protocol }: URL): number => Number(port || (protocol ===
 export function clientAddressOf(request: FastifyRequest): string {
   const peer = peerOf(request);
   const { 'x-forwarded-for': list, 'x-real-ip': single } = request.headers;
-  const forwarded = String(list ?? single).split(',').at(-1)!.trim();
+  const forwarded = String(list ?? single)
+    .split(',')
+    .at(-1)!
+    .trim();
   return isIP(forwarded) !== 0 && NEARBY.check(peer, familyOf(peer)) ? forwarded : peer;
 }
 

@@ -123,7 +123,8 @@ test('whatever arrives, each reading ends in one frame or one count, and frames 
         if (typeof event === 'number') live.wait(event);
         else live.send([event]);
       }
-      const { frames, drops } = live.wait(10_000);
+      // An old sweep waits a few of the site's intervals to see whether its clock has stepped back.
+      const { frames, drops } = live.wait(10_000).wait(1e9);
       const framed = frames.flatMap(({ sweeps }) => sweeps[0].powersDbm).filter((dbm) => dbm !== null).length;
       const dropped = Object.values(drops).reduce((sum, count) => sum + count, 0);
       expect(framed + dropped).toBe(events.filter((event) => typeof event !== 'number').length);

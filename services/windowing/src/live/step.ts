@@ -49,9 +49,9 @@ export function restore(rules: Rules, saved?: SavedState, frameCount = 0): LiveS
 
 export const save = ({ windows, numberings }: LiveState): SavedState => ({ windows, numberings });
 
-export const awaitsTime = ({ newRules, windows: { groups, frequencies } }: LiveState): boolean =>
+export const awaitsTime = ({ newRules, windows: { groups, frequencies, recency } }: LiveState): boolean =>
   newRules !== undefined ||
-  [openSweepsOf(groups), groups.history.undecided, frequencies.waiting].some((list) => list?.length);
+  [openSweepsOf(groups), groups.history.undecided, frequencies.waiting, recency.held].some((list) => list?.length);
 
 /** Depends on nothing but its arguments. It changes `state` in place. */
 export function step(state: LiveState, input: LiveInput): Stepped<LiveState, Frame, Note> {
@@ -94,6 +94,7 @@ function deliver(state: LiveState, { arrivals, arrivedMs, batch }: LoggedMessage
 function stepUnderNewRules(old: LiveState, rules: Rules, input: LiveInput): Stepped<LiveState, Frame, Note> {
   const leftOver = old.pipeline.end();
   const windows = { ...initialState(rules), frames: old.windows.frames };
+  windows.recency.span = old.windows.recency.span;
   const { state, outputs, notes = [] } = step(restore(rules, { windows, numberings: old.numberings }), input);
   return { state, outputs: [...leftOver, ...outputs], notes: [...old.notes, ...notes] };
 }

@@ -4,6 +4,8 @@ import type { Delivery, End, Input, OnDrop, Signal, Take } from '../signals.ts';
 import { frequencyMatcher } from './frequency-match.ts';
 
 const FURTHEST_AHEAD_MS = 7 * 86_400_000;
+/** A time this near the newest sweep's goes on from it, and it is then this computer's clock that has fallen behind. */
+const CONTINUES_WITHIN_MS = 3_600_000;
 const LONGEST_NAME_SHOWN = 64;
 
 /**
@@ -13,6 +15,7 @@ const LONGEST_NAME_SHOWN = 64;
 export function admitter(
   rules: Rules,
   clockOffsetsMs: readonly number[],
+  newestMs: () => number | undefined,
   onDrop: OnDrop,
 ): (input: Input | End) => Signal[] {
   const portCount = rules.ports.length;
@@ -55,7 +58,7 @@ export function admitter(
     }
     const { ports, powersDbm } = locate(arrival, channel);
     if (ports.length === 0) return undefined;
-    const fault = clockFault(timeMs, arrivedMs);
+    const fault = clockFault(timeMs, arrivedMs, newestMs());
     if (fault)
       return void onDrop({ cause: 'clock', count: ports.length, detail: `${nameOf(rules, ports[0])} ${fault}` });
     // A number already says which sweep a reading is of.
@@ -85,9 +88,10 @@ export function admitter(
 const areSame = (some: readonly string[], others: readonly string[]): boolean =>
   some === others || (some.length === others.length && some.every((id, column) => id === others[column]));
 
-function clockFault(timeMs?: number, arrivedMs?: number): string | undefined {
+function clockFault(timeMs?: number, arrivedMs?: number, newestMs = Infinity): string | undefined {
   // A host whose own clock is unset can't judge others.
   if (timeMs === undefined || arrivedMs === undefined || arrivedMs < EARLIEST_CREDIBLE_MS) return undefined;
   if (timeMs >= EARLIEST_CREDIBLE_MS && timeMs <= arrivedMs + FURTHEST_AHEAD_MS) return undefined;
+  if (timeMs >= EARLIEST_CREDIBLE_MS && Math.abs(timeMs - newestMs) <= CONTINUES_WITHIN_MS) return undefined;
   return `reports the time ${new Date(timeMs).toISOString()}: set its clock, or send no time`;
 }

@@ -1,7 +1,7 @@
 import type { Sweep } from '@fringewatch/field';
 import { filter, type GroupedObservable, map, type OperatorFunction, pipe, takeUntil, toArray } from 'rxjs';
 import { type Rules, sizeOf } from '../rules.ts';
-import type { LineWindow, OpenSweep, SweepEvent, TimedSweep } from '../signals.ts';
+import type { LineWindow, OpenSweep, SweepEvent, Take, TimedSweep } from '../signals.ts';
 
 /** A sweep's lines to that sweep, unless `events` says that its readings were no sweep after all. */
 export function joinLines(
@@ -10,12 +10,12 @@ export function joinLines(
 ): OperatorFunction<LineWindow, TimedSweep> {
   return pipe(
     toArray(),
-    map((lines) => sweepOf(lines, sizeOf(rules), events.key.takes[0].sweep)),
+    map((lines) => sweepOf(lines, sizeOf(rules), events.key.takes[0])),
     takeUntil(events.pipe(filter(({ kind }) => kind === 'discarded'))),
   );
 }
 
-function sweepOf(lines: readonly LineWindow[], size: number, number: number | undefined): TimedSweep {
+function sweepOf(lines: readonly LineWindow[], size: number, first: Take): TimedSweep {
   const blank = (): (number | null)[] => new Array<number | null>(size).fill(null);
   const earliestMs = lines.reduce((earliest, line) => Math.min(earliest, line.earliestMs ?? Infinity), Infinity);
   const sweep: Sweep = { powersDbm: blank() };
@@ -30,5 +30,7 @@ function sweepOf(lines: readonly LineWindow[], size: number, number: number | un
       timesMs.forEach((timeMs, position) => (delaysMs[places[position]] = timeMs - earliestMs));
     }
   }
-  return { timeMs: earliestMs === Infinity ? null : earliestMs, number, sweep };
+  const timeMs = earliestMs === Infinity ? null : earliestMs;
+  const arrivedMs = first.timed || first.arrivedMs === undefined ? first.arrivedMs : earliestMs;
+  return { timeMs, number: first.sweep, arrivedMs, sweep };
 }

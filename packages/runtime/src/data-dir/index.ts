@@ -1,0 +1,3 @@
+// The data directory as a whole.
+export { backUp, restore } from './backup.ts';
+export { prepareUpgrade } from './upgrade.ts';
