@@ -21,7 +21,7 @@ await build({
   entryPoints: {
     cli: 'services/cli/src/main.ts',
     library: 'services/cli/src/library.ts',
-    'monitor-worker': 'services/monitor/src/worker.ts',
+    'model-worker': 'services/solver/src/site/worker.ts',
     'solver-worker': 'services/solver/src/worker.ts',
   },
   outdir,

@@ -26,3 +26,4 @@ export * from './site/site-schema.ts';
 export * from './reading-messages.ts';
 export * from './words.ts';
 export { instantsOfWallTime, offsetMsAt } from './zones.ts';
+export * from './observation.ts';

@@ -1,7 +1,8 @@
 // The inner loops, in AssemblyScript for WebAssembly SIMD. src/optimise/kernel.ts declares what is exported here.
 // They know no physics: a table gives each term's scope, effect and basis.
 export { denseColumns, listColumns, ownColumns, parameterOf, portBlocks, portColumns, width } from './columns';
-export { reserve } from './heap';
+export { factorDense, solveForwards, subtractGram } from './dense';
+export { clearHeap, reserve } from './heap';
 export { fillJacobian } from './jacobian';
 export {
   allocate,

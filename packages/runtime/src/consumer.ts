@@ -12,6 +12,8 @@ const POLL_MS = 5000;
 const GATHER_MS = 5;
 /** How long a stopping consumer goes on with what is already in its stream. */
 const DRAIN_MS = 1000;
+/** How often a consumer that stands by looks whether the cursor is free. */
+const STANDBY_MS = 1000;
 
 export async function progressOf(log: Log, stream: string, position: number): Promise<Progress> {
   const { firstId, lastId } = await log.size(stream);
@@ -30,6 +32,15 @@ export function savedStateOf<State>(
   const saved = JSON.parse(cursor.state) as { version: number; state: State };
   if (saved.version > version) throw new InputError(`The stored state of ${owner} is from a newer fringewatch.`);
   return saved;
+}
+
+export interface ConsumerOptions {
+  /** How long it may go on at a stop, if it needs longer than most. */
+  drainMs?: number;
+  /** The name of its cursor, where that is not its own. */
+  cursor?: string;
+  /** While another process holds the cursor, it waits to take over. Otherwise that is a mistake, and ends the process. */
+  standsBy?: boolean;
 }
 
 /** Follows one stream under a cursor. Whenever the log fails, its work starts again from what was last committed. */
@@ -53,7 +64,7 @@ export class Consumer {
     private readonly site: string,
     input: StreamKind,
     private readonly name: string,
-    private readonly drainMs = DRAIN_MS,
+    private readonly options: ConsumerOptions = {},
   ) {
     this.stream = streamOf(site, input);
     this.pulse = context.health.pulse(`${site}/${name}`);
@@ -83,8 +94,14 @@ export class Consumer {
     const unwatch = context.log.watch(this.stream, this.wakeUp.notify);
     const attempt = async (): Promise<void> => {
       this.pulse.beat();
-      const cursor = await context.log.claim(this.stream, name);
+      let cursor = await this.claim();
       problem = undefined;
+      while (!cursor) {
+        this.position = (await context.log.size(this.stream)).lastId;
+        await this.rest(STANDBY_MS);
+        if (this.signal.aborted) return;
+        cursor = await this.claim();
+      }
       this.cursor = cursor;
       this.position = cursor.position;
       this.mayHaveMore = true;
@@ -96,7 +113,7 @@ export class Consumer {
     }).catch((error) => context.fail(error));
     return {
       stop: async () => {
-        this.drainUntilMs = performance.now() + this.drainMs;
+        this.drainUntilMs = performance.now() + (this.options.drainMs ?? DRAIN_MS);
         this.mayHaveMore = true;
         this.stopping.abort();
         this.wakeUp.notify();
@@ -106,6 +123,15 @@ export class Consumer {
         this.pulse.end();
       },
     };
+  }
+
+  private async claim(): Promise<Cursor | undefined> {
+    try {
+      return await this.context.log.claim(this.stream, this.options.cursor ?? this.name);
+    } catch (error) {
+      if (this.options.standsBy && error instanceof InputError) return undefined;
+      throw error;
+    }
   }
 
   /** The entries after `position`; none if it is caught up and nothing comes within `waitMs`. */

@@ -22,8 +22,6 @@ export interface ServiceContext {
   mqtt: Bus;
   /** Listens once every service has started. */
   http: FastifyInstance;
-  /** The sites whose model needs no frame solved alone for now, as this process's monitor tells its solver. Only the cost depends on it. */
-  learntSites: Set<string>;
   health: Health;
   metrics: Metrics;
   logger: Logger;

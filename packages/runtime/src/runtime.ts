@@ -103,11 +103,10 @@ export async function createRuntime(settings: RuntimeSettings): Promise<Runtime>
   // It is never stopped, so that it also ends a process that hangs while stopping.
   if (settings.watchdog) startWatchdog(health, (error) => fail(error));
 
-  const learntSites = new Set<string>();
   function contextFor(role: Role): ServiceContext {
     const roleLogger = logger.child({ role });
     return {
-      ...{ role, instance, sites, mqtt, http, learntSites, health, metrics, limitBytes, fail },
+      ...{ role, instance, sites, mqtt, http, health, metrics, limitBytes, fail },
       logger: roleLogger,
       openStore: (name) => openStore(name, role),
       get log(): Log {

@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '@fringewatch/contracts';
-import { Consumer, savedStateOf } from './consumer.ts';
+import { Consumer, type ConsumerOptions, savedStateOf } from './consumer.ts';
 import type { ServiceContext } from './context.ts';
 import type { Service } from './service.ts';
 import type { Cursor, Entry } from './log/log.ts';
-import { type StreamKind, streamOf, trimConsumed } from './log/streams.ts';
+import { STREAM_KINDS, type StreamKind, streamOf, trimConsumed } from './log/streams.ts';
 
 export interface Stepped<State, Output, Note = never> {
   state: State;
@@ -21,14 +21,14 @@ export interface Idleness {
   quietMs: number;
 }
 
-export interface Stage<State, Input, Output, Note = never> {
+export interface Stage<State, Input, Output, Note = never> extends ConsumerOptions {
   site: string;
+  /** In health and metrics; the role's by default. */
+  name?: string;
   input: StreamKind;
   output: StreamKind;
   /** Of the saved state. State of a higher version stops the process. */
   version: number;
-  /** How long it may go on at a stop, if it needs longer than most. */
-  drainMs?: number;
   /** `saved` is undefined at the first start. The site file may have been edited since it was saved. `outputCount` is how many outputs there have ever been, which outlives a state that is lost to damage. */
   restore(saved: unknown, version: number, outputCount?: number): State;
   /** What goes through JSON to `restore`; by default the state itself. */
@@ -59,7 +59,7 @@ export function runStage<State, Input, Output, Note = never>(
   context: ServiceContext,
   stage: Stage<State, Input, Output, Note>,
 ): Service {
-  const consumer = new Consumer(context, stage.site, stage.input, context.role, stage.drainMs);
+  const consumer = new Consumer(context, stage.site, stage.input, stage.name ?? context.role, stage);
   const poisoned = new Set<number>();
   return consumer.start(async (cursor) => {
     const { lastId } = await context.log.size(streamOf(stage.site, stage.output));
@@ -179,8 +179,10 @@ class StageRun<State, Input, Output, Note> {
 
   private async isCaughtUp(): Promise<boolean> {
     const { log } = this.context;
-    const solving = this.stage.input === 'estimates' && (await log.size(streamOf(this.stage.site, 'frames'))).bytes > 0;
-    return !solving && (await log.size(this.consumer.stream)).lastId <= this.consumer.position;
+    // Frames that an earlier stage still has are on their way here.
+    for (const kind of STREAM_KINDS.slice(1, STREAM_KINDS.indexOf(this.stage.input)))
+      if ((await log.size(streamOf(this.stage.site, kind))).bytes > 0) return false;
+    return (await log.size(this.consumer.stream)).lastId <= this.consumer.position;
   }
 
   private async commit(outputs: Output[]): Promise<void> {

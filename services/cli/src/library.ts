@@ -12,9 +12,9 @@ import {
 } from '@fringewatch/field';
 import * as formats from '@fringewatch/formats';
 import type { ScanFileOptions } from '@fringewatch/formats/scan';
-import { type PreparedSite, prepareSite, solveFrame, solveFrames } from '@fringewatch/solver/offline';
+import { type PreparedSite, prepareSite, solveFrame } from '@fringewatch/solver/offline';
 import { MethodError } from '@fringewatch/estimation';
-import { learntEstimates, replayed } from './learning/learnt.ts';
+import { replayerOf, solvedRecording } from './learning/learnt.ts';
 import { solvedScan, solvedScanFile } from './scan/solve-scan.ts';
 import { framesOfFile } from './library-frames.ts';
 import { simulatedSweeps, type Simulation } from './simulation.ts';
@@ -35,7 +35,7 @@ export interface SolveOptions {
 }
 
 export interface SolveFileOptions extends SolveOptions {
-  /** Learn the paths and the array from the whole recording, as `solve --learn` does. */
+  /** By default the site model is used wherever the recording supports it. `false` fits each frame alone. */
   learn?: boolean;
   /** Solver threads; one per core by default. */
   workers?: number;
@@ -99,8 +99,7 @@ export async function* solveFile(site: Site, path: string, options: SolveFileOpt
     throw new contracts.InputError('learn: the site model needs the fit method');
   const whole = site as contracts.Site;
   const frames = framesOfFile(whole, path, options);
-  if (learn) for await (const batch of learntEstimates(whole, frames, solving.maxComponents)) yield* batch;
-  else for await (const batch of solveFrames(whole, frames, solving)) yield* batch.map(({ estimate }) => estimate);
+  for await (const batch of solvedRecording(whole, frames, { ...solving, learn })) yield* batch.map(({ estimate }) => estimate);
 }
 
 /** The waves in what one moved antenna recorded, and the field that they make. Throws an `InputError`. */
@@ -127,8 +126,9 @@ export async function* replayFile(
   options: Pick<SolveFileOptions, 'onSkip' | 'onRemark'> = {},
 ): AsyncGenerator<Replayed> {
   const whole = site as contracts.Site;
-  for await (const results of replayed(whole, framesOfFile(whole, path, options)))
-    for (const { frame, events } of results)
+  const replayed = replayerOf(whole);
+  for await (const batch of framesOfFile(whole, path, options))
+    for (const { frame, events } of replayed(batch))
       yield {
         estimate: frame!.estimate,
         events: events.map(({ event }) => event),

@@ -1,7 +1,7 @@
 import type { Frame, Site, SolvedFrame } from '@fringewatch/contracts';
 import { readReadings } from '@fringewatch/formats';
-import { solveFrames, type SolveOptions } from '@fringewatch/solver/offline';
 import { framesOf } from '@fringewatch/windowing/offline';
+import { type RecordingOptions, solvedRecording } from './learning/learnt.ts';
 import { note } from './output.ts';
 import { Progress } from './progress.ts';
 import { Skipped } from './skipped.ts';
@@ -14,9 +14,9 @@ export function framesOfFile(site: Site, path: string): AsyncGenerator<Frame[]> 
 export function solvedFramesOfFile(
   site: Site,
   path: string,
-  options: SolveOptions & { workers?: number } = {},
+  options: RecordingOptions = {},
 ): AsyncGenerator<SolvedFrame[]> {
-  return reported(site, path, (frames) => solveFrames(site, frames, options));
+  return reported(site, path, (frames) => solvedRecording(site, frames, options));
 }
 
 async function* reported<Output>(

@@ -1,4 +1,4 @@
-import type { Frame, Site } from '@fringewatch/contracts';
+import type { Frame, Site, SolvedFrame } from '@fringewatch/contracts';
 import { Piscina } from 'piscina';
 import type { SolvedBatch, SolveOptions } from './solve-frame.ts';
 import type { SolvedText } from './worker.ts';
@@ -39,7 +39,7 @@ export class SolverPool {
     this.piscina.on('error', () => undefined);
   }
 
-  solveFrames(site: string, frames: Frame[], options: SolveOptions): Promise<SolvedBatch> {
+  solveFrames(site: string, frames: (Frame | SolvedFrame)[], options: SolveOptions): Promise<SolvedBatch> {
     return this.piscina.run({ site, frames, options }, { name: 'frames' }) as Promise<SolvedBatch>;
   }
 

@@ -34,11 +34,12 @@ const LEAST_LOOK_GAP_MS = 100;
 /** Leaves time to close within the solver's share of a stop. */
 const DRAIN_MS = 1200;
 
-export function startSolver(context: ServiceContext, options: SolverOptions = {}): Service {
-  return new Solver(context, options);
+/** Solves frames alone, in any order and on any replica. Those of the `learntSites` are passed on unsolved. */
+export function startFrameSolver(context: ServiceContext, options: SolverOptions = {}, learntSites: ReadonlySet<string> = new Set()): Service {
+  return new FrameSolver(context, learntSites, options);
 }
 
-class Solver implements Service {
+class FrameSolver implements Service {
   private readonly pool: SolverPool;
   private readonly turns = new Turns();
   private readonly stopping = new AbortController();
@@ -51,6 +52,7 @@ class Solver implements Service {
 
   constructor(
     private readonly context: ServiceContext,
+    private readonly learntSites: ReadonlySet<string>,
     { workers = Math.min(MAX_DEFAULT_WORKERS, availableParallelism()), stallMs = STALL_MS, workerUrl }: SolverOptions,
   ) {
     const { log, metrics } = context;
@@ -124,7 +126,7 @@ class Solver implements Service {
   /** When a batch ends its worker, each frame is tried alone, so that only one that does so twice is given up. */
   private async solve(site: Site, entries: Entry[], pulse: Pulse): Promise<string[]> {
     const frames = entries.map(({ json }) => json);
-    if (this.context.learntSites.has(site.id)) {
+    if (this.learntSites.has(site.id)) {
       for (let count = frames.length; count > 0; count--) this.turns.recordCost(site, 0);
       return frames.map((frame) => `{"deferred":${frame}}`);
     }

@@ -17,6 +17,11 @@ export interface PreparedSite {
   portIds: string[];
 }
 
+/** Frames. Until a site's model is learnt, single frames are all that it has, so they get the whole budget. */
+const FIRST_FRAMES = 0;
+
+export const liveBudgetOf = (seq: number): 'live' | undefined => (seq < FIRST_FRAMES ? undefined : 'live');
+
 export const prepareSite = (site: Site): PreparedSite => ({
   setup: prepare(site),
   portIds: site.ports.map(({ id }) => id),
@@ -40,10 +45,11 @@ export interface SolvedBatch {
   refusal?: string;
 }
 
-export function solveBatch(site: PreparedSite, frames: Frame[], options: SolveOptions): SolvedBatch {
+/** A frame that has its estimate already is passed on. */
+export function solveBatch(site: PreparedSite, frames: (Frame | SolvedFrame)[], options: SolveOptions): SolvedBatch {
   const solved: SolvedFrame[] = [];
   try {
-    for (const frame of frames) solved.push(solveFrame(site, frame, options));
+    for (const frame of frames) solved.push('estimate' in frame ? frame : solveFrame(site, frame, options));
     return { solved };
   } catch (error) {
     return { solved, refusal: messageOf(error) };

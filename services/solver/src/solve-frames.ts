@@ -11,10 +11,13 @@ const TASK_MS = 25;
 const MAX_TASK_FRAMES = 64;
 const TASKS_PER_WORKER = 4;
 
+/** Frames to solve, among which some may have their estimates already. */
+type Task = (Frame | SolvedFrame)[];
+
 /** Solves frames in order and in constant memory. The output is the same for any number of workers. */
 export async function* solveFrames(
   site: Site,
-  batches: AsyncIterable<Frame[]> | Iterable<Frame[]>,
+  batches: AsyncIterable<Task> | Iterable<Task>,
   { workers = availableParallelism(), ...options }: SolveOptions & { workers?: number } = {},
 ): AsyncGenerator<SolvedFrame[]> {
   const prepared = prepareSite(site);
@@ -35,7 +38,7 @@ export async function* solveFrames(
     const threads = new (await import('./pool.ts')).SolverPool([site], workers - 1, { queued: TASKS_PER_WORKER });
     pool = threads;
     // This thread's code is compiled by now, which takes each new one seconds, so it stays one of the workers.
-    const solve = leastBusy<Frame[], SolvedBatch>([
+    const solve = leastBusy<Task, SolvedBatch>([
       { workers: workers - 1, run: (frames) => threads.solveFrames(site.id, frames, options) },
       { workers: 1, run: oneEachTurn((frames) => solveBatch(prepared, frames, options)) },
     ]);

@@ -1,8 +1,9 @@
 // What a worker thread of the pool runs.
 
-import type { Frame, Site } from '@fringewatch/contracts';
+import type { Frame, Site, SolvedFrame } from '@fringewatch/contracts';
 import { workerData } from 'piscina';
 import {
+  liveBudgetOf,
   type PreparedSite,
   prepareSite,
   solveBatch,
@@ -30,7 +31,7 @@ function siteOf(id: string): PreparedSite {
   return prepared.get(id)!;
 }
 
-export const frames = (task: Task<Frame[]>): SolvedBatch =>
+export const frames = (task: Task<(Frame | SolvedFrame)[]>): SolvedBatch =>
   solveBatch(siteOf(task.site), task.frames, task.options ?? {});
 
 /** From the log's text to the log's text, which spares the main thread both the parsing and the copying. */
@@ -38,7 +39,8 @@ export function texts(task: Task<string[]>): SolvedText[] {
   const site = siteOf(task.site);
   return task.frames.map((text) => {
     const startMs = performance.now();
-    const solved = solveFrame(site, JSON.parse(text) as Frame, { budget: 'live' });
+    const frame = JSON.parse(text) as Frame;
+    const solved = solveFrame(site, frame, { budget: liveBudgetOf(frame.seq) });
     const seconds = (performance.now() - startMs) / 1000;
     return { json: JSON.stringify(solved), seconds, status: solved.estimate.status };
   });

@@ -53,3 +53,9 @@ export const alertRulesSchema = z.strictObject({
   severity: z.partialRecord(z.enum(EVENT_TYPES), z.enum(SEVERITIES)).optional(),
 });
 export type AlertRules = z.output<typeof alertRulesSchema>;
+
+/** True where no time is asked for or known. A clock that was set back counts as time passed. */
+export function hasLasted(sinceMs: number | null, timeMs: number | null, seconds: number | undefined): boolean {
+  return seconds === undefined || sinceMs === null || timeMs === null || Math.abs(timeMs - sinceMs) >= seconds * 1000;
+}
+

@@ -2,10 +2,11 @@
 import type { Sweep } from '@fringewatch/field';
 import { calibrated } from '../calibrated.ts';
 import { HIDDEN_PATH_SHARE } from '../diagnostics/constants.ts';
-import { EXPLAINED_RATIO } from '../learning/constants.ts';
-import { windowSweepsOf } from '../learning/stored-sweeps.ts';
 import { hasReading } from '../model/samples.ts';
 import type { PreparedSetup } from '../prepared.ts';
+import { EXPLAINED_RATIO } from '../site/constants.ts';
+import { capacityOf } from '../site/keyframes.ts';
+import { rowsOf } from '../site/rows.ts';
 import type { Fitted, PortOffset } from './calibration.ts';
 import { FAR_OFF_DB, MOST_SIGMA_DB } from './constants.ts';
 import { meanOf, medianOf, type PortLevel } from './levels.ts';
@@ -21,7 +22,7 @@ export function fromSiteModel(site: PreparedSetup, read: Sweep[], levels: (PortL
   const sweeps = read
     .map((sweep) => calibrated(setup, sweep))
     .filter((sweep) => hasReading(without(setup, sweep, farOff)));
-  const all = split(sweeps, windowSweepsOf(setup)).map((window) => offsetsOfWindow(setup, window, farOff));
+  const all = split(sweeps, capacityOf(rowsOf(setup))).map((window) => offsetsOfWindow(setup, window, farOff));
   // A window that leaves more than the lower median holds a change of scene, or a gap in the signal.
   const usualResidualDb = -medianOf(all.map(({ residualDb }) => -residualDb));
   const windows = all.filter(({ residualDb }) => !(residualDb ** 2 > EXPLAINED_RATIO * usualResidualDb ** 2));
@@ -32,8 +33,7 @@ export function fromSiteModel(site: PreparedSetup, read: Sweep[], levels: (PortL
     offsetDb,
     sigmaDb: sigmaDb && Math.hypot(sigmaDb, rippleDbOf(steady)),
   }));
-  const isOpen = windows.some(({ hasFreeResponse }) => hasFreeResponse);
-  const fitted = { offsets, residualDb: usualResidualDb, hidden: isOpen ? Infinity : hidden };
+  const fitted = { offsets, residualDb: usualResidualDb, hidden };
   if (rippleDbOf(steady) > MOST_SIGMA_DB)
     return { ...fitted, objection: `it seems to hold a steady reflection about ${dbDownOf(steady)} dB down` };
   if (hidden ** 2 > HIDDEN_PATH_SHARE)

@@ -31,8 +31,6 @@ export const STEADY_PHASES = 0.85;
 export const SYMPTOM_SIGMAS = 3;
 /** Of the residual that shared levels leave. A site model that leaves more has missed a path. */
 export const FAILED_WINDOW_RESIDUAL = 1.3;
-/** Of the waves that shared levels give, these seed the site model. Weaker ones are as likely made by fading. */
-export const MOST_SEED_WAVES = 3;
 /** Of a sweep's power, 12 dB down. A path this strong matters to every user, so an estimate that may hide one is doubted. */
 export const HIDDEN_PATH_SHARE = 1 / 16;
 /** Of the paths' power. With less that turns from sweep to sweep, the sweeps are one pattern. */

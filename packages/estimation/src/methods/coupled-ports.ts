@@ -1,8 +1,6 @@
 // Coupling makes waves of its own along the rows of an array, which a fit of plane waves takes for paths.
 // This is a likelihood-ratio test of a frame's best fit against the same waves on coupled ports.
 import { COUPLING_GAIN, COUPLING_STEPS, MOST_COUPLED_PORTS } from '../diagnostics/constants.ts';
-import { withAmplitudes } from '../learning/window/hypothesis.ts';
-import { orientationsOf } from '../learning/window/orientations.ts';
 import { OffsetSpace } from '../model/offsets.ts';
 import { type Orientation, problemOf } from '../model/term.ts';
 import { coupling } from '../model/terms/coupling.ts';
@@ -14,15 +12,13 @@ import type { PreparedSetup } from '../prepared.ts';
 import { LARGE_VARIANCE } from '../search/constants.ts';
 import type { FrameFit } from '../search/frame-fit.ts';
 import type { Hypothesis } from '../selection/evidence.ts';
+import { orientationsOf } from './orientations.ts';
 
 /** It needs an anchor. It costs a hundred usual frames, so only a fit that leaves a large residual is tested. */
 export function showsCoupling(setup: PreparedSetup, fitter: FrameFit, best: Hypothesis): boolean {
   const { ports, coherent } = fitter.geometry;
   if (best.variance < LARGE_VARIANCE || best.waves.length < 2 || coherent || ports > MOST_COUPLED_PORTS) return false;
-  const paths = best.waves.map(({ amplitude, offset }) =>
-    withAmplitudes({ offset: [...offset], taper: [] }, Float64Array.of(amplitude, 0)),
-  );
-  return orientationsOf(setup, paths).some((orientation) => fitsCoupled(setup, fitter, best, orientation));
+  return orientationsOf(setup, best.waves).some((orientation) => fitsCoupled(setup, fitter, best, orientation));
 }
 
 function fitsCoupled(setup: PreparedSetup, fitter: FrameFit, best: Hypothesis, orientation: Orientation): boolean {

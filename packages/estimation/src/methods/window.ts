@@ -3,21 +3,21 @@ import type { Finding, Reason, Scene, Sweep } from '@fringewatch/field';
 import {
   FAILED_WINDOW_RESIDUAL,
   HIDDEN_PATH_SHARE,
-  MOST_SEED_WAVES,
   RIVAL_GAP,
   RIVAL_LEVEL_DB,
   STILL_SHARE,
   SYMPTOM_SIGMAS,
 } from '../diagnostics/constants.ts';
-import { doubtsAboutModel, fitsSweep } from '../learning/doubts.ts';
-import { freshMemory } from '../learning/level-memory.ts';
-import { sceneOfModel } from '../learning/scenes.ts';
-import { windowSweepsOf } from '../learning/stored-sweeps.ts';
-import type { PathInSweep, SweepEstimate, SweepFit } from '../learning/sweep-fit.ts';
-import { refit } from '../learning/window/refit.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { FEW_PORTS } from '../search/constants.ts';
-import { type FittedWindow, fittedWindow, pivotDbmOf, turningShareOf } from './fitted-window.ts';
+import { capacityOf } from '../site/keyframes.ts';
+import { freshMemory } from '../site/level-memory.ts';
+import { PORT_TERMS } from '../site/model.ts';
+import { rowsOf } from '../site/rows.ts';
+import { sceneOfModel, verdictOf } from '../site/scenes.ts';
+import { showsPortTerm } from '../site/summary.ts';
+import { fitsSweep, type PathInSweep, type SweepEstimate } from '../site/sweep-fit.ts';
+import { type FittedWindow, fittedWindow, turningShareOf } from '../site/window.ts';
 
 /**
  * `shared` is what the sweeps give when they share their levels. It stands, without `suspicion`, if the site model
@@ -32,14 +32,11 @@ export function orWindow(
 ): Finding {
   const site = { ...setup, model: { ...setup.model, maxComponents } };
   const { waves } = shared.scenes[0];
-  const seed = waves.slice(0, MOST_SEED_WAVES).map(({ du, dv }) => [du, dv]);
-  const latest = sweeps.slice(-windowSweepsOf(site));
-  const model = refit(site, { sweeps: latest, pivotDbm: pivotDbmOf(latest), nextId: 0, seeds: [seed] });
-  const window = fittedWindow(site, latest, model);
-  const { paths, array, residualDb } = model;
+  const window = fittedWindow(site, sweeps.slice(-capacityOf(rowsOf(site))));
+  const { paths, residualDb } = window.model;
   const hasFailed = residualDb > FAILED_WINDOW_RESIDUAL * (shared.residualDb ?? Infinity);
-  const isRicher = Object.keys(array).some((term) => term !== 'floor') || fades(window);
-  if (!hasFailed && isRicher) return findingOf(site, window, sweeps[sweeps.length - 1]);
+  const isRicher = showsPortTerm(window.rows, window.model, PORT_TERMS.gain) || fades(window);
+  if (!hasFailed && isRicher) return findingOf(window, sweeps[sweeps.length - 1]);
   return !hasFailed && paths.length === waves.length
     ? shared
     : { ...shared, reasons: [...shared.reasons, ...suspicion] };
@@ -60,27 +57,27 @@ function fades({ model, estimates }: FittedWindow): boolean {
 }
 
 /** Levels, phases and fitted powers are all those of the last sweep. */
-function findingOf(setup: PreparedSetup, window: FittedWindow, lastSweep: Sweep): Finding {
-  const { model, estimates, fitter } = window;
+function findingOf(window: FittedWindow, lastSweep: Sweep): Finding {
+  const { rows, model, estimates } = window;
   const last = estimates[estimates.length - 1];
   const rivals = rivalLevelsOf(window, lastSweep, last);
-  const reasons = doubtsAboutModel(setup, model, last);
+  const { reasons, detectionLimitDbm } = verdictOf(rows, model, last);
   const doubt = (code: string, message: string): void => {
     if (reasons.every((reason) => reason.code !== code)) reasons.push({ code, message });
   };
   if (!fitsSweep(last)) doubt('poor-fit', "The frame's last sweep doesn't fit the paths of the others.");
   if (rivals.length > 0) doubt('rival', 'Other levels of these paths fit about as well; see the alternatives.');
-  const isOnePattern = 'port-gain' in model.array && turningShareOf(window) < STILL_SHARE;
-  if (last.dof < FEW_PORTS && (isOnePattern || model.detectionLimit > HIDDEN_PATH_SHARE))
+  const isOnePattern = turningShareOf(window) < STILL_SHARE;
+  if (last.freedom < FEW_PORTS && (isOnePattern || model.detectionLimit > HIDDEN_PATH_SHARE))
     doubt(
       'too-few-ports',
       "These sweeps can't tell a weak path from the ports' own errors. Calibrate the ports, or add some.",
     );
   return {
-    scenes: [last, ...rivals].map((each) => sceneOfSweep(fitter, each, setup.model.maxComponents)),
+    scenes: [last, ...rivals].map((each) => sceneOfSweep(window, each)),
     reasons,
     residualDb: last.residualDb,
-    detectionLimitDbm: last.scaleDbm + 10 * Math.log10(model.detectionLimit),
+    detectionLimitDbm,
     rejected: last.rejected,
     fittedDbm: last.fittedDbm,
   };
@@ -91,22 +88,24 @@ function rivalLevelsOf({ model, fitter }: FittedWindow, sweep: Sweep, best: Swee
   const count = model.paths.length;
   if (count < 3) return [];
   const strongDbm = best.scaleDbm + 10 * Math.log10(HIDDEN_PATH_SHARE);
-  const differs = ({ powerDbm, sigmaPowerDb }: PathInSweep, other: PathInSweep): boolean =>
-    Math.max(powerDbm, other.powerDbm) > strongDbm &&
-    Math.abs(powerDbm - other.powerDbm) > Math.max(RIVAL_LEVEL_DB, SYMPTOM_SIGMAS * sigmaPowerDb);
+  const differs = ({ powerDbm = -Infinity, sigmaPowerDb }: PathInSweep, { powerDbm: otherDbm = -Infinity }: PathInSweep): boolean =>
+    Math.max(powerDbm, otherDbm) > strongDbm && Math.abs(powerDbm - otherDbm) > Math.max(RIVAL_LEVEL_DB, SYMPTOM_SIGMAS * sigmaPowerDb);
   // The fit leans to the levels that it remembers, so each path in turn is remembered as the strongest.
-  const others = model.paths.map((_, lead) =>
-    fitter.fit(sweep, freshMemory(model.paths.map((__, index) => (index === lead ? 0.6 : 0.4 / (count - 1))))),
-  );
+  const others = model.paths.map((lead) => {
+    const memory = freshMemory(model.paths);
+    for (const { id } of model.paths) memory.paths[id].share = Math.sqrt(id === lead.id ? 0.6 : 0.4 / (count - 1));
+    memory.amplitudes = model.paths.flatMap(({ id }) => [memory.paths[id].share, 0]).toSpliced(1, 1);
+    return fitter.fit(sweep, { memory });
+  });
   const isRival = ({ misfit, paths }: SweepEstimate): boolean =>
-    (misfit - best.misfit) * best.dof < RIVAL_GAP && best.paths.some((path, index) => differs(path, paths[index]));
+    (misfit - best.misfit) * best.freedom < RIVAL_GAP && best.paths.some((path, index) => differs(path, paths[index]));
   return others.filter(isRival).slice(0, 1);
 }
 
-function sceneOfSweep({ model, units }: SweepFit, { paths, delaySeconds }: SweepEstimate, mostWaves: number): Scene {
-  const levels = paths.map((path, index) => ({ ...path, index })).sort((a, b) => b.powerDbm - a.powerDbm);
-  const [first, second = first] = levels.map(({ index }) => model.paths[index].offset);
+function sceneOfSweep({ rows, model }: FittedWindow, sweep: SweepEstimate): Scene {
+  const { levels } = verdictOf(rows, model, sweep);
+  const [first, second = first] = levels.map(({ id }) => model.paths.find((path) => path.id === id)!.offset);
   // The same mirror image as a single sweep's fit gives.
   const sign = second[0] - first[0] + (second[1] - first[1]) / Math.PI < 0 ? -1 : 1;
-  return sceneOfModel(model, units, levels.slice(0, mostWaves), sign, delaySeconds);
+  return sceneOfModel(rows, model, {}, levels, sign, sweep.delaySeconds);
 }

@@ -46,7 +46,11 @@ export type Variable =
 /** What `kernel/index.ts` exports. Buffers are given by their byte address. */
 interface Exports extends Record<Variable, { readonly value: number }> {
   memory: WebAssembly.Memory;
+  clearHeap(): void;
   reserve(bytes: number): number;
+  subtractGram(target: number, rows: number, count: number, width: number): void;
+  factorDense(matrix: number, size: number, count: number, width: number): void;
+  solveForwards(factor: number, size: number, factorWidth: number, rows: number, width: number, isTriangle: boolean): void;
   shapeParameters(paths: number, site: number, path: number, sweep: number, pathSweep: number): void;
   shapeSamples(portRows: number, frequencies: number, sweeps: number, coherent: boolean, timed: boolean): void;
   allocate(entries: number, own: number, shared: number, portBlocks: number, hasResponse: boolean): void;
@@ -91,7 +95,7 @@ export class Kernel {
     return new Float32Array(this.exports.memory.buffer, this.addressOf(at), length);
   }
 
-  doubles(at: Variable, length: number): Float64Array {
+  doubles(at: Variable | number, length: number): Float64Array {
     return new Float64Array(this.exports.memory.buffer, this.addressOf(at), length);
   }
 

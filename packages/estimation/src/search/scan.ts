@@ -14,6 +14,12 @@ export interface Peak {
   offset: Offset;
 }
 
+/** What a scan needs of a fit: per sweep, how the misfit falls with the field at each row. */
+export interface Residuals {
+  samples: Pick<Optimiser['samples'], 'sweeps' | 'timing'>;
+  fieldGradient(sweep: number, re: Float32Array, im: Float32Array): unknown;
+}
+
 /** The offsets, with their two direction cosines zero, about each of which those two are scanned. */
 export function slicesOf({ axes, moments, planeAxes, periods }: OffsetSpace): number[][] {
   let slices = [[0, 0]];
@@ -77,7 +83,7 @@ export class Scanner {
    * Each `run` of sweeps is added in phase first, which lifts a wave that lasts that long out of the noise.
    */
   peaks(
-    optimiser: Optimiser,
+    optimiser: Residuals,
     space: OffsetSpace,
     slices: readonly Offset[],
     wanted: number,
@@ -143,7 +149,7 @@ export class Scanner {
     return { re: this.correlation[0] / information, im: this.correlation[1] / information, information };
   }
 
-  private sumGradients(optimiser: Optimiser, first: number, run: number): void {
+  private sumGradients(optimiser: Residuals, first: number, run: number): void {
     const { gradientRe, gradientIm } = this;
     optimiser.fieldGradient(first, gradientRe, gradientIm);
     for (let sweep = first + 1; sweep < first + run; sweep++) {

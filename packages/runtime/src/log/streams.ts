@@ -1,7 +1,7 @@
 import type { Log } from './log.ts';
 
 /** A site's streams, in the order that data flows, each with its share of the site's limit. */
-const SHARES = { readings: 1 / 4, frames: 1 / 16, estimates: 1 / 16, results: 5 / 8 };
+const SHARES = { readings: 1 / 4, frames: 1 / 16, estimates: 1 / 32, observations: 1 / 32, results: 5 / 8 };
 export type StreamKind = keyof typeof SHARES;
 export const STREAM_KINDS = Object.keys(SHARES) as StreamKind[];
 

@@ -1,10 +1,9 @@
 import type { SiteEvent } from '@fringewatch/contracts';
 import { loadSite } from '@fringewatch/formats';
-import { Monitor } from '@fringewatch/monitor/step';
 import type { Command } from 'commander';
 import { LINK_COLUMNS, ownColumns, PATH_COLUMNS } from '../estimates/event-columns.ts';
 import { ESTIMATE_LAYOUTS } from '../estimates/layouts.ts';
-import { lazyInputs } from '../learning/inputs.ts';
+import { replayerOf } from '../learning/learnt.ts';
 import { type Format, formatOption, wholeNumber } from '../options.ts';
 import { csvRow, note, print, printable } from '../output.ts';
 import { framesOfFile } from '../recording.ts';
@@ -65,15 +64,15 @@ export function define(command: Command): void {
 async function replay(sitePath: string, readingsPath: string, { format, estimates, ...flags }: Flags): Promise<void> {
   const site = await loadSite(sitePath);
   const replacement = await startReplacement(site, flags);
-  const monitor = new Monitor(site);
-  const state = monitor.start();
-  const inputsOf = lazyInputs(site);
+  const replayed = replayerOf(site);
+  let isLearning = false;
   const { row } = LAYOUTS[format];
   let { header } = estimates ? ESTIMATE_LAYOUTS[format] : LAYOUTS[format];
   const count = { frames: 0, events: 0 };
 
   for await (const batch of framesOfFile(site, readingsPath)) {
-    const results = monitor.step(state, inputsOf(batch));
+    const results = replayed(batch);
+    isLearning = results.length > 0 ? results[results.length - 1].frame!.learning === true : isLearning;
     await replacement?.add(results);
     const events = results.flatMap((result, index) =>
       result.events.map(({ event }) => row(event, count.frames + index)),
@@ -90,8 +89,9 @@ async function replay(sitePath: string, readingsPath: string, { format, estimate
   await replacement?.finish();
   if (format === 'csv') await print(header);
   if (format === 'table') note(`Events: ${count.events}. Frames: ${count.frames}.`);
-  if (state.learning) {
-    const cause = state.learner.confirmed ? 'See alerts.learnSweeps.' : 'No paths had held still over enough sweeps.';
-    note(`The recording ended while the monitor was still learning, so no change of path could be told. ${cause}`);
-  }
+  if (isLearning)
+    note(
+      'The recording ended while the site was still being learnt, so no change of path could be reported. ' +
+        'That takes alerts.learnSweeps, and paths that hold still over them.',
+    );
 }

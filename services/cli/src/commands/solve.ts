@@ -1,20 +1,13 @@
 import { basename } from 'node:path';
-import {
-  type Estimate,
-  type Frame,
-  InputError,
-  MAX_COMPONENTS,
-  type Result,
-  type Site,
-  type SolvedFrame,
-} from '@fringewatch/contracts';
+import { InputError, MAX_COMPONENTS, type Site, type SolvedFrame } from '@fringewatch/contracts';
 import { type Method, METHODS } from '@fringewatch/field';
 import { loadSite } from '@fringewatch/formats';
 import { type Command, Option } from 'commander';
 import { ESTIMATE_LAYOUTS } from '../estimates/layouts.ts';
+import { replayerOf } from '../learning/learnt.ts';
 import { type Format, formatOption, wholeNumber } from '../options.ts';
 import { note, print } from '../output.ts';
-import { framesOfFile, solvedFramesOfFile } from '../recording.ts';
+import { solvedFramesOfFile } from '../recording.ts';
 
 interface Flags {
   method: Method;
@@ -35,7 +28,7 @@ Methods:
 Examples:
   fringewatch solve site.yaml readings.csv
   fringewatch solve site.yaml night.csv.gz --format csv --report night.html > night-paths.csv
-  fringewatch solve site.yaml night.csv.gz --learn
+  fringewatch solve site.yaml night.csv.gz --no-learn
   fringewatch simulate site.yaml | fringewatch solve site.yaml - --format json`;
 
 export function define(command: Command): void {
@@ -44,10 +37,8 @@ export function define(command: Command): void {
     .argument('<site>', 'the site file, in YAML or JSON')
     .argument('<readings>', 'a CSV file (time,port,power_dbm, or a column per port), or - for standard input')
     .addOption(new Option('--method <method>', 'how to solve').choices(METHODS).default('fit'))
-    .option(
-      '--learn',
-      'learn the paths and the array from the whole recording: for fading, uncalibrated or coupled sites',
-    )
+    .option('--learn', 'learn the paths and the array from the recording, wherever it supports that (the default)')
+    .option('--no-learn', 'fit each frame alone, and print it as soon as it has been read')
     .addOption(formatOption())
     .option(
       '--max-components <count>',
@@ -67,32 +58,20 @@ export function define(command: Command): void {
 async function solve(
   sitePath: string,
   readingsPath: string,
-  { format, report: reportPath, learn, ...options }: Flags,
+  { format, report: reportPath, ...options }: Flags,
 ): Promise<void> {
-  if (learn && options.method !== 'fit')
+  if (options.learn && options.method !== 'fit')
     throw new InputError(`--learn: the site model needs the fit method, not ${options.method}`);
   const site = await loadSite(sitePath);
   const report = reportPath === undefined ? undefined : await startReport(reportPath, site, readingsPath);
   const counts = { ok: 0, doubtful: 0, unsolved: 0 };
   const { row } = ESTIMATE_LAYOUTS[format];
   let { header } = ESTIMATE_LAYOUTS[format];
-  const show = async (estimates: readonly Estimate[]): Promise<void> => {
-    await print(header + estimates.map(row).join(''));
+  for await (const batch of solvedFramesOfFile(site, readingsPath, options)) {
+    await print(header + batch.map(({ estimate }) => row(estimate)).join(''));
     header = '';
-    for (const { status } of estimates) counts[status]++;
-    report?.add(estimates);
-  };
-
-  if (learn) {
-    const { learntEstimates } = await import('../learning/learnt.ts');
-    const frames = framesOfFile(site, readingsPath);
-    for await (const batch of learntEstimates(site, report?.watching(frames) ?? frames, options.maxComponents))
-      await show(batch);
-  } else {
-    for await (const batch of solvedFramesOfFile(site, readingsPath, options)) {
-      report?.watch(batch);
-      await show(batch.map(({ estimate }) => estimate));
-    }
+    for (const { estimate } of batch) counts[estimate.status]++;
+    report?.add(batch);
   }
 
   const total = counts.ok + counts.doubtful + counts.unsolved;
@@ -102,36 +81,26 @@ async function solve(
 }
 
 interface RecordingReport {
-  watch(batch: SolvedFrame[]): void;
-  watching(frames: AsyncIterable<Frame[]>): AsyncIterable<Frame[]>;
-  /** As they were printed, of frames that have been watched. */
-  add(estimates: readonly Estimate[]): void;
+  /** As they were printed. */
+  add(batch: readonly SolvedFrame[]): void;
   write(): Promise<void>;
 }
 
 /** The report shows tracks and events, so the frames pass through the monitor on their way to it. */
 async function startReport(path: string, site: Site, readingsPath: string): Promise<RecordingReport> {
-  const [{ Report }, { Monitor }, { lazyInputs }] = await Promise.all([
-    import('@fringewatch/web/report'),
-    import('@fringewatch/monitor/step'),
-    import('../learning/inputs.ts'),
-  ]);
+  const { Report } = await import('@fringewatch/web/report');
   const report = await Report.create(path, site, {
     recording: readingsPath === '-' ? 'standard input' : basename(readingsPath),
   });
-  const [monitor, inputsOf] = [new Monitor(site), lazyInputs(site)];
-  const state = monitor.start();
-  const results: Result[] = [];
+  const replay = replayerOf(site);
   return {
-    watch: (batch) => void results.push(...monitor.step(state, batch)),
-    async *watching(frames) {
-      for await (const batch of frames) {
-        results.push(...monitor.step(state, inputsOf(batch)));
-        yield batch;
+    add(batch) {
+      for (const { estimate, readings, fittedDbm } of batch) {
+        const timeMs = estimate.time === null ? null : Date.parse(estimate.time);
+        const [{ frame, ...result }] = replay([{ site: site.id, seq: estimate.seq, timeMs, ...readings! }]);
+        report.add({ ...result, frame: { ...frame!, ports: { ...frame!.ports, fittedDbm } } }, estimate);
       }
     },
-    add: (estimates) =>
-      results.splice(0, estimates.length).forEach((result, index) => report.add(result, estimates[index])),
     async write() {
       await report.write();
       note(`Wrote ${path}.`);

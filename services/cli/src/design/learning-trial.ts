@@ -1,5 +1,6 @@
 // What `run` would make of a site: the monitor itself, on a few short simulated recordings.
 import type { Estimate, Frame, Site } from '@fringewatch/contracts';
+import { prepare } from '@fringewatch/estimation';
 import { drawScene, type Trial, verdictOn } from '@fringewatch/estimation/design';
 import {
   type Aperture,
@@ -9,8 +10,7 @@ import {
   simulateSweep,
   type Wave,
 } from '@fringewatch/field';
-import { Monitor } from '@fringewatch/monitor/step';
-import { lazyInputs } from '../learning/inputs.ts';
+import { replayerOf } from '../learning/learnt.ts';
 
 /** The first are for learning: a model whose residuals last is trusted only after 64. */
 const SWEEPS = { all: 128, judged: 32 };
@@ -49,22 +49,22 @@ export function runLearningTrial(stated: Site, trial: Trial, learning: LearningT
   const { scenes, ...fading } = learning;
   const intervalSeconds = Math.max(site.sweep.periodSeconds ?? 1, scan?.seconds ?? 0);
   const listedMs = scan && zeros.map((_, port) => (1000 * scan.seconds * port) / zeros.length);
-  const [monitor, inputsOf, random] = [new Monitor(site), lazyInputs(site), seededRandom(seed)];
+  const [prepared, random] = [prepare(site), seededRandom(seed)];
   const head = { site: site.id, ports: site.ports.map(({ id }) => id), frequenciesHz: site.band?.frequenciesHz };
 
   const runs = Array.from({ length: scenes }, (_, scene) => {
-    const paths = drawScene(monitor.prepared, trial, random).map((wave) => ({ ...wave, ...fading }));
+    const paths = drawScene(prepared, trial, random).map((wave) => ({ ...wave, ...fading }));
     const frames = Array.from({ length: SWEEPS.all }, (_, seq): Frame => {
       const delaysMs = listedMs && scan.order === 'shuffled' ? shuffled(listedMs, random) : listedMs;
       const timing = { seconds: seq * intervalSeconds, delaysMs };
       const sweep = simulateSweep(site, paths, { ...trial, seed: seed + scene }, random, timing);
       return { ...head, seq, timeMs: Math.round(1000 * timing.seconds), sweeps: [sweep] };
     });
-    const results = monitor.step(monitor.start(), inputsOf(frames));
+    const results = replayerOf(site)(frames);
     return {
       errors: results
         .slice(-SWEEPS.judged)
-        .map(({ frame }) => offsetErrorsOf(monitor.prepared.aperture, frame!.estimate, paths)),
+        .map(({ frame }) => offsetErrorsOf(prepared.aperture, frame!.estimate, paths)),
       learningSweeps: results.filter(({ frame }) => frame!.learning).length,
       events: results.flatMap(({ events }) => events).length,
     };

@@ -1,30 +1,28 @@
-import type { Estimate, Frame, Result, Site } from '@fringewatch/contracts';
-import { Smoother } from '@fringewatch/monitor/smoother';
+import type { Frame, Result, Site, SolvedFrame } from '@fringewatch/contracts';
 import { Monitor } from '@fringewatch/monitor/step';
-import { prepareSite, solveFrame } from '@fringewatch/solver/offline';
-import { lazyInputs } from './inputs.ts';
+import { inputOf, SiteSolver, Smoother, solveFrames, type SolveOptions } from '@fringewatch/solver/offline';
 
-type Frames = AsyncIterable<Frame[]>;
-
-/** Each estimate has the site model of the sweeps on both sides of it. */
-export async function* learntEstimates(
-  site: Site,
-  frames: Frames,
-  maxComponents = site.model.maxComponents,
-): AsyncGenerator<Estimate[]> {
-  const limited = { ...site, model: { ...site.model, maxComponents } };
-  const [prepared, inputsOf] = [prepareSite(limited), lazyInputs(limited)];
-  const smoother = new Smoother(limited, ({ seq, time, readings }) => {
-    const timeMs = time === null ? null : Date.parse(time);
-    return solveFrame(prepared, { site: site.id, seq, timeMs, ...readings! }).estimate;
-  });
-  for await (const batch of frames) yield inputsOf(batch).flatMap((frame) => smoother.add(frame));
-  yield smoother.finish();
+export interface RecordingOptions extends SolveOptions {
+  workers?: number;
+  /** By default the site model is used wherever the recording supports it. */
+  learn?: boolean;
 }
 
-/** What the live pipeline would have made of these frames. */
-export async function* replayed(site: Site, frames: Frames): AsyncGenerator<Result[]> {
-  const [monitor, inputsOf] = [new Monitor(site), lazyInputs(site)];
-  const state = monitor.start();
-  for await (const batch of frames) yield monitor.step(state, inputsOf(batch));
+/** A recording's frames, each under the site model of the sweeps on both sides of it, or else alone. */
+export function solvedRecording(site: Site, frames: AsyncIterable<Frame[]>, { learn, ...options }: RecordingOptions): AsyncGenerator<SolvedFrame[]> {
+  if (learn === false || (options.method ?? 'fit') !== 'fit') return solveFrames(site, frames, options);
+  const { maxComponents = site.model.maxComponents } = options;
+  const smoother = new Smoother({ ...site, model: { ...site.model, maxComponents } });
+  async function* smoothed(): AsyncGenerator<(Frame | SolvedFrame)[]> {
+    for await (const batch of frames) yield batch.flatMap((frame) => smoother.add(frame));
+    yield smoother.finish();
+  }
+  return solveFrames(site, smoothed(), options);
+}
+
+/** What the live pipeline would make of a site's frames, which must be given in order. */
+export function replayerOf(site: Site): (frames: readonly Frame[]) => Result[] {
+  const [solver, monitor] = [new SiteSolver(site), new Monitor(site)];
+  const states = { solver: solver.start(), monitor: monitor.start() };
+  return (frames) => monitor.step(states.monitor, solver.step(states.solver, frames.map(inputOf)));
 }

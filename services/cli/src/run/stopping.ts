@@ -8,8 +8,8 @@ import { type Role, type Runtime, type Service, withDeadline } from '@fringewatc
 const STOPS: { roles: Role[]; byMs: number }[] = [
   { roles: ['acquisition'], byMs: 2000 },
   { roles: ['windowing'], byMs: 3500 },
-  { roles: ['solver'], byMs: 5000 },
-  { roles: ['monitor'], byMs: 6000 },
+  { roles: ['solver'], byMs: 5700 },
+  { roles: ['monitor'], byMs: 6300 },
   { roles: ['notifier', 'recorder', 'web'], byMs: 7500 },
 ];
 const CLOSED_BY_MS = 9000;

@@ -1,14 +1,11 @@
-import { createHash } from 'node:crypto';
+import { digestOf } from '@fringewatch/runtime/digest';
 import type { RaisedEvent, SiteEvent } from '@fringewatch/contracts';
 
 /** An event before it has an id and a time. */
-export type Notice = Pick<SiteEvent, 'type' | 'message' | 'track' | 'name' | 'port'> &
+export type Notice = Pick<SiteEvent, 'type' | 'message' | 'track' | 'name' | 'port' | 'ports' | 'rate'> &
   Partial<Pick<SiteEvent, 'before' | 'after' | 'fade'>> & { subject: string };
 
 export const WHOLE_SITE = 'site';
-
-export const digestOf = (value: unknown): string =>
-  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 20);
 
 /** The id depends only on what happened and when, so a replay and a second delivery give the same. */
 export function raise(notice: Notice, site: string, time: string | null, seq: number): RaisedEvent {

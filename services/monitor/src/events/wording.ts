@@ -1,11 +1,8 @@
-import { counted, type Estimate, type PathState, type SiteEvent } from '@fringewatch/contracts';
-import { compassDeg, TOTAL_FADE_DB } from '@fringewatch/field';
+import { counted, type Estimate, firstFew, type PathState, type Sighting, type SiteEvent } from '@fringewatch/contracts';
+import { compassDeg, RADIANS_PER_DEGREE, TOTAL_FADE_DB } from '@fringewatch/field';
 
 /** A path as a message speaks of it. */
-export interface Portrait {
-  state: PathState;
-  /** The two bearings that fit, when the data doesn't choose. */
-  candidates: Angles[];
+export interface Portrait extends Sighting {
   name?: string;
 }
 
@@ -13,7 +10,6 @@ export type Angles = Pick<PathState, 'azimuthDeg' | 'elevationDeg'>;
 
 const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 const rounded = (value: number, decimals: number): string => String(Number(value.toFixed(decimals)));
-const signed = (value: number): string => (value < 0 ? '−' : '+') + Math.abs(value).toFixed(2);
 const decibels = (value: number): string => `${rounded(Math.abs(value), Math.abs(value) < 2 ? 1 : 0)} dB`;
 
 function anglesText({ azimuthDeg, elevationDeg }: Angles, decimals: number): string {
@@ -32,14 +28,27 @@ function bearingText({ state, candidates }: Portrait, decimals = 0): string | nu
   return first === undefined ? null : second === undefined ? first : `${first} (or ${second})`;
 }
 
-function offsetText({ state: { du, dv } }: Portrait): string {
-  return dv === null ? `offset ${signed(du)} along the line` : `offset (${signed(du)}, ${signed(dv)})`;
+/** Two directions whose cosines differ by so much are at least this far apart. */
+const leastAngleText = (du: number, dv: number | null): string =>
+  `at least ${rounded((2 * Math.asin(Math.min(1, Math.hypot(du, dv ?? 0) / 2))) / RADIANS_PER_DEGREE, 0)}°`;
+
+const turnText = ({ state: before }: Portrait, { state: after }: Portrait): string =>
+  leastAngleText(after.du - before.du, (after.dv ?? 0) - (before.dv ?? 0));
+
+function placeText(path: Portrait, anchor = 'the main path'): string {
+  const bearing = bearingText(path);
+  return bearing === null ? `${leastAngleText(path.state.du, path.state.dv)} from ${anchor}` : `from ${bearing}`;
 }
 
-function placeText(path: Portrait): string {
-  const bearing = bearingText(path);
-  return bearing === null ? `at ${offsetText(path)}` : `from ${bearing}`;
+export function bearingNote(paths: readonly Portrait[], hasAnchor: boolean): string | undefined {
+  if (paths.every((path) => bearingText(path) !== null)) return undefined;
+  return hasAnchor
+    ? "It has no bearing, because the site's anchor doesn't fix one for these paths"
+    : 'It has no bearing, because the site file gives no anchor';
 }
+
+export const rateNote = ({ cosinesPerMinute, degPerMinute }: NonNullable<SiteEvent['rate']>): string =>
+  `It keeps moving, by ${degPerMinute === undefined ? 'at least ' : ''}${Number((degPerMinute ?? cosinesPerMinute / RADIANS_PER_DEGREE).toPrecision(2))}° a minute`;
 
 const title = ({ name }: Portrait): string => (name === undefined ? 'path' : `path “${name}”`);
 
@@ -49,43 +58,40 @@ function levelText({ state: { relativeDb } }: Portrait): string {
 
 /** `anchor` is what messages call the anchor path, such as "the direct path". */
 export function appearedMessage(path: Portrait, anchor: string, isBack: boolean): string {
-  const subject = `${title(path)} ${placeText(path)}`;
+  const subject = `${title(path)} ${placeText(path, anchor)}`;
   return `${isBack ? `The ${subject} is back` : `New ${subject}`}, ${levelText(path)} ${anchor}`;
 }
 
 export const vanishedMessage = (path: Portrait, anchor: string): string =>
-  `The ${title(path)} ${placeText(path)} has gone; it was ${levelText(path)} ${anchor}`;
+  `The ${title(path)} ${placeText(path, anchor)} has gone; it was ${levelText(path)} ${anchor}`;
 
 export const anchorVanishedMessage = (anchor: string): string =>
   `${capitalised(anchor)} has gone; directions and levels now rest on the paths that remain`;
 
 export const referenceVanishedMessage = (path: Portrait): string =>
-  `The ${title(path)} ${placeText(path)}, from which the others were measured, has gone`;
+  `The ${title(path)}${bearingText(path) === null ? '' : ` ${placeText(path)}`}, from which the others were measured, has gone`;
 
 export const anchorAppearedMessage = (anchor: string): string => `${capitalised(anchor)} is back`;
 
-export function movedMessage(before: Portrait, after: Portrait): string {
+export function movedMessage(before: Portrait, after: Portrait, anchor: string): string {
   const decimals = bearingText(before) === bearingText(after) ? 1 : 0;
   const [from, to] = [bearingText(before, decimals), bearingText(after, decimals)];
   const subject = `The ${title(before.name === undefined ? after : before)}`;
   return from === null || to === null
-    ? `${subject} at ${offsetText(before)} has moved to ${offsetText(after)}`
+    ? `${subject} that is ${levelText(after)} ${anchor} has moved by ${turnText(before, after)}`
     : `${subject} from ${from} now comes from ${to}`;
 }
 
 export function levelMessage(before: Portrait, after: Portrait, anchor: string): string {
   const changeDb = after.state.relativeDb - before.state.relativeDb;
   const change = `${changeDb < 0 ? 'fell' : 'rose'} by ${decibels(changeDb)}`;
-  return `The ${title(after)} ${placeText(after)} ${change}, and is now ${levelText(after)} ${anchor}`;
+  return `The ${title(after)} ${placeText(after, anchor)} ${change}, and is now ${levelText(after)} ${anchor}`;
 }
-
-export const withSwingNote = (message: string): string =>
-  `${message}. It keeps swinging, so further swings of this size will not be reported`;
 
 const allOthers = (count: number): string => (count === 2 ? 'both other paths' : `all ${count} other paths`);
 
-export const anchorMovedMessage = (anchor: string, cosines: number, others: number): string =>
-  `${capitalised(anchor)} has moved by ${cosines.toFixed(2)} in direction cosines against ${allOthers(others)}`;
+export const anchorMovedMessage = (anchor: string, before: Portrait, after: Portrait, others: number): string =>
+  `${capitalised(anchor)} has moved by ${turnText(before, after)} against ${allOthers(others)}`;
 
 export const anchorLevelMessage = (anchor: string, changeDb: number, others: number): string =>
   `${capitalised(anchor)} ${changeDb < 0 ? 'fell' : 'rose'} by ${decibels(changeDb)} against ${allOthers(others)}`;
@@ -122,8 +128,27 @@ export function portFaultMessage(
 
 export const portRecoveredMessage = (port: string): string => `Port ${port} reads normally again`;
 
+const listText = (ports: readonly string[]): string => firstFew(ports, 12);
+
+export const portsFaultMessage = (ports: readonly string[]): string =>
+  `${ports.length} ports have failed together, which points to something that they share: ${listText(ports)}`;
+
+export const portsRecoveredMessage = (ports: readonly string[]): string => `Ports ${listText(ports)} read normally again`;
+
+const receivedText = (receivedDbm: number, usualDbm?: number): string =>
+  `The ports read ${rounded(receivedDbm, 0)} dBm` +
+  (usualDbm !== undefined && usualDbm > receivedDbm + 1 ? `, which is ${decibels(usualDbm - receivedDbm)} below their usual level` : '');
+
+export const signalLostMessage = (receivedDbm: number, usualDbm?: number): string =>
+  `The signal is lost. ${receivedText(receivedDbm, usualDbm)}, and show nothing but noise`;
+
+export const signalLowMessage = (receivedDbm: number, usualDbm?: number): string =>
+  `The signal is low. ${receivedText(receivedDbm, usualDbm)}`;
+
+export const signalRestoredMessage = (receivedDbm: number): string => `The signal is back. ${receivedText(receivedDbm)}`;
+
 export function poorFitMessage({ status, reasons }: Estimate): string {
-  const trouble = status === 'unsolved' ? 'The sweeps cannot be solved' : 'The estimates are doubtful';
+  const trouble = status === 'unsolved' ? 'The sweeps cannot be solved' : 'The readings fit no set of paths';
   return [`${trouble}, so changes of path go unseen.`, ...reasons.slice(0, 1).map(({ message }) => message)].join(' ');
 }
 

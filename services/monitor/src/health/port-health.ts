@@ -1,9 +1,9 @@
-import type { PortReport, PortState, SolvedFrame } from '@fringewatch/contracts';
+import type { ObservedFrame, PortReport, PortState } from '@fringewatch/contracts';
 import type { Context } from '../context.ts';
 import { clearLatch, forgetBlips, isAtRest, updateLatch, type Verdict } from './latch.ts';
 import type { Notice } from '../events/notice.ts';
 import type { MonitorState, PortMemory } from '../state.ts';
-import { portFaultMessage, portRecoveredMessage } from '../events/wording.ts';
+import { portFaultMessage, portRecoveredMessage, portsFaultMessage, portsRecoveredMessage } from '../events/wording.ts';
 
 /** A port that is bad this often is at fault, even if never for long. */
 const MOST_BAD_SHARE = 0.4;
@@ -12,24 +12,16 @@ const NULL_DEPTH_DB = 10;
 /** On a small array a dead port can spoil the fit that should reject it. No misfit explains a reading this far down. */
 const DEAD_DEPTH_DB = 35;
 
-/** A smaller error may be the site model's own, at a port that it has learnt poorly. If it lasts, it is told as `changed`. */
-const LEAST_FAULT_DB = 2.5;
-
-export interface PortEvidence extends Pick<SolvedFrame, 'estimate' | 'ports' | 'measuredDbm' | 'fittedDbm'> {
-  isFitSound: boolean;
-  /** The site model leaves a faulty port out, and says only how far its reading may lie from the fit. */
-  sigmaDbOf?: (index: number) => number;
-}
-
-/** Sigmas within which a faulty port's reading is sound again, and dB beyond which it is not, whatever the noise. */
-const AGREEMENT = { sigmas: 2.5, mostDb: 2 };
+/** Ports that fail in the same frames, from this many on, are one fault. */
+const LEAST_GROUP = 3;
 
 export function watchPorts(
   memory: MonitorState['ports'],
-  solved: PortEvidence,
+  frame: ObservedFrame,
   context: Context,
 ): { report: PortReport; notices: Notice[] } {
-  const { ports, measuredDbm, fittedDbm, estimate, isFitSound, sigmaDbOf } = solved;
+  const { ports, measuredDbm, fittedDbm, estimate, unjudged } = frame;
+  const isFitSound = frame.fit === 'fits';
   const missing = new Set(estimate.ports.missing);
   const rejected = new Set(estimate.ports.rejected);
   const known = new Map(memory.troubled.map((entry) => [entry.port, entry]));
@@ -40,30 +32,20 @@ export function watchPorts(
   const isDead = (index: number): boolean =>
     !isFitSound && (fittedDbm[index] ?? -Infinity) - (measuredDbm[index] ?? Infinity) > DEAD_DEPTH_DB;
 
-  /** The model's own error is an amplitude, which near a null is many dB. So it is judged against a usual port's. */
-  const isPlain = (index: number): boolean => {
-    const [measured, fitted] = [measuredDbm, fittedDbm].map((list) => 10 ** ((list[index]! - usualDbm) / 20));
-    return Math.abs(measured - fitted) > (1 - 10 ** (-LEAST_FAULT_DB / 20)) * Math.max(measured, fitted, Math.SQRT1_2);
-  };
-
   /** Undefined when the frame says nothing of this port. */
   const verdictOn = (entry: PortMemory, index: number): Verdict | undefined => {
     // With no reading at all the fault is the site's.
     if (missing.has(entry.port)) return missing.size < ports.length ? 'bad' : undefined;
     if (isDead(index)) return 'bad';
-    const errorDb = Math.abs((measuredDbm[index] ?? 0) - (fittedDbm[index] ?? 0));
-    if (rejected.has(entry.port)) return isFitSound && (!sigmaDbOf || isPlain(index)) ? 'bad' : undefined;
-    if (entry.latch.raised && sigmaDbOf) {
-      if (errorDb > 2 * AGREEMENT.sigmas * sigmaDbOf(index)) return 'bad';
-      if (errorDb > Math.min(AGREEMENT.mostDb, AGREEMENT.sigmas * sigmaDbOf(index))) return undefined;
-    }
+    if (rejected.has(entry.port)) return isFitSound ? 'bad' : undefined;
+    if (unjudged?.includes(entry.port)) return undefined;
     if (entry.rejectedDbm === undefined) return 'good';
     const isStuck = measuredDbm[index] === entry.rejectedDbm;
     const isClipped = estimate.ports.clipped?.includes(entry.port);
     return isFitSound && !isStuck && !isClipped && (fittedDbm[index] ?? -Infinity) > nullDbm ? 'good' : undefined;
   };
 
-  const notices: Notice[] = [];
+  const turned = { raised: new Array<string>(), cleared: new Array<string>() };
   memory.troubled = [];
   forgetBlips(memory);
   const states = ports.map((port, index): PortState => {
@@ -75,15 +57,39 @@ export function watchPorts(
     if (verdict === 'bad' && state !== 'missing') entry.rejectedDbm = measuredDbm[index] ?? entry.rejectedDbm;
     if (verdict === 'good' && !entry.latch.raised) delete entry.rejectedDbm;
 
-    if (turn === 'raised') {
-      const message = portFaultMessage(port, state === 'missing', measuredDbm[index], fittedDbm[index]);
-      notices.push({ type: 'port-fault', subject: port, port, message });
-    } else if (turn === 'cleared') {
-      notices.push({ type: 'port-recovered', subject: port, port, message: portRecoveredMessage(port) });
-    }
+    if (turn) turned[turn].push(port);
     if (!isAtRest(entry.latch)) memory.troubled.push(entry);
     return entry.latch.raised ? 'fault' : state;
   });
+
+  const { ignore } = context.rules;
+  const failing = memory.troubled.filter(
+    ({ port, latch }) => !ignore.ports.includes(port) && (turned.raised.includes(port) || (!latch.raised && latch.contrary)),
+  );
+  const notices: Notice[] = [];
+  if (turned.raised.length > 0 && failing.length >= LEAST_GROUP) {
+    // One that lay in a null for a frame or two would follow as a fault of its own.
+    for (const entry of failing) {
+      entry.latch = { ...clearLatch(), raised: true };
+      states[ports.indexOf(entry.port)] = 'fault';
+    }
+    const group = failing.map(({ port }) => port);
+    memory.groups = [...(memory.groups ?? []), group];
+    notices.push({ type: 'port-fault', subject: group[0], port: group[0], ports: group, message: portsFaultMessage(group) });
+  }
+  const grouped = new Set(memory.groups?.flat());
+  for (const port of turned.raised.filter((each) => !grouped.has(each))) {
+    const index = ports.indexOf(port);
+    const message = portFaultMessage(port, missing.has(port), measuredDbm[index], fittedDbm[index]);
+    notices.push({ type: 'port-fault', subject: port, port, message });
+  }
+  for (const port of turned.cleared.filter((each) => !grouped.has(each)))
+    notices.push({ type: 'port-recovered', subject: port, port, message: portRecoveredMessage(port) });
+  for (const group of memory.groups ?? []) {
+    if (group.some((port) => states[ports.indexOf(port)] === 'fault')) continue;
+    memory.groups = memory.groups!.filter((other) => other !== group);
+    notices.push({ type: 'port-recovered', subject: group[0], port: group[0], ports: group, message: portsRecoveredMessage(group) });
+  }
   return { report: { ports, measuredDbm, fittedDbm, states }, notices };
 }
 

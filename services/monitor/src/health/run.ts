@@ -1,3 +1,4 @@
+import { hasLasted } from '@fringewatch/contracts';
 import type { Context } from '../context.ts';
 
 /** An unbroken run of frames that say the same. */
@@ -10,11 +11,6 @@ type Clock = Pick<Context, 'rules' | 'timeMs'>;
 
 export function extended(run: Run | undefined, { timeMs }: Clock): Run {
   return { frames: (run?.frames ?? 0) + 1, sinceMs: run ? run.sinceMs : timeMs };
-}
-
-/** True where no time is asked for or known. A clock that was set back counts as time passed. */
-export function hasLasted(sinceMs: number | null, timeMs: number | null, seconds: number | undefined): boolean {
-  return seconds === undefined || sinceMs === null || timeMs === null || Math.abs(timeMs - sinceMs) >= seconds * 1000;
 }
 
 export function isConfirmed(run: Run, { rules, timeMs }: Clock, leastFrames = 0): boolean {

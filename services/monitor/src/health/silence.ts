@@ -1,7 +1,6 @@
 import type { Site } from '@fringewatch/contracts';
 import { type Notice, WHOLE_SITE } from '../events/notice.ts';
 import type { Pace } from '../state.ts';
-import { median } from '../vectors.ts';
 import { resumedMessage, silentMessage } from '../events/wording.ts';
 
 const LEAST_SILENCE_MS = 60_000;
@@ -15,7 +14,8 @@ export interface TimedNotice {
 }
 
 /** The median, so that an outage doesn't stretch it. */
-export const usualIntervalMs = ({ recentIntervalsMs }: Pace): number | undefined => median(recentIntervalsMs);
+const usualIntervalMs = ({ recentIntervalsMs }: Pace): number | undefined =>
+  recentIntervalsMs.toSorted((a, b) => a - b).at(recentIntervalsMs.length >> 1);
 
 /** Undefined until the site's pace is known. */
 export function allowedSilenceMs(pace: Pace, { alerts, sweep }: Site): number | undefined {

@@ -1,0 +1,105 @@
+// Scores hypotheses on a site's looks, under one budget of work, and says what a path must show to be believed.
+import { mean } from '../mean.ts';
+import { spreadOver } from './candidates.ts';
+import { ABOVE_SCATTER, ADDITION_COST, LEAST_POWER, MOST_WORK, SCREEN } from './constants.ts';
+import { Forward } from './forward.ts';
+import { amplitudesIn, hasAmplitudes, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
+import { type Model, type Noise, type Path, powerOf, stageAt } from './model.ts';
+import { type Freedom, Posterior } from './posterior.ts';
+import type { Look, Rows } from './rows.ts';
+
+export interface Scored {
+  hypothesis: Hypothesis;
+  /** −2 ln of the evidence. */
+  score: number;
+}
+
+const STEPS = { screen: 10, first: 5, more: 6 };
+
+/** Residuals that last from sweep to sweep are one piece of evidence, and not several. */
+export const sweepsPerSample = ({ correlation }: Noise): number => (1 + correlation) / Math.max(0.1, 1 - correlation);
+
+/** The power of the diffuse field. Its phases turn too, so the residuals share only about half of it from sweep to sweep. */
+export const scatterOf = ({ variance, knee, correlation }: Noise): number => 2 * variance * (1 + knee * knee) * Math.min(1, 2 * correlation);
+
+/** A weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are brighter. */
+export const leastPowerOf = ({ count }: Rows, { noise }: Model, sweeps: number): number =>
+  LEAST_POWER +
+  scatterOf(noise) * Math.min(ABOVE_SCATTER.mostShare, ABOVE_SCATTER.beams / count) * (1 + Math.min(2, ABOVE_SCATTER.sweeps / sweeps));
+
+/** How much likelier the first is than the second, in independent samples. */
+export const leadOf = (first: Scored, second: Scored): number =>
+  (second.score - first.score) / Math.min(...[first, second].map(({ hypothesis }) => sweepsPerSample(hypothesis.noise)));
+
+export class Evidence {
+  /** The looks on which moves are tried first. */
+  readonly few: Look[];
+  /** The most paths at one time. Their amplitudes must leave readings over. */
+  readonly mostPaths: number;
+  private work = 0;
+
+  constructor(
+    readonly rows: Rows,
+    readonly looks: readonly Look[],
+    public nextId: number,
+  ) {
+    this.few = spreadOver(looks, Math.max(6, Math.min(SCREEN.looks, Math.floor(SCREEN.looks ** 2 * 2 / rows.count))));
+    this.mostPaths = Math.max(1, Math.min(rows.setup.model.maxComponents + 1, Math.floor((rows.count + 1) / 3)));
+  }
+
+  get isExhausted(): boolean {
+    return this.work > MOST_WORK;
+  }
+
+  /** A quick score, on some of the looks and with most of the array held. */
+  screen(start: Hypothesis, looks: readonly Look[], freedom: Freedom, rival = Infinity): Scored {
+    solveAmplitudes(this.rows, start, looks);
+    return this.refine(start, looks, freedom, STEPS.screen, rival);
+  }
+
+  /** On all the looks, with everything free. */
+  score(start: Hypothesis, rival = Infinity): Scored {
+    const { rows, looks } = this;
+    solveAmplitudes(rows, start, looks.filter((look) => !hasAmplitudes(start, look)));
+    const first = this.refine(start, looks, { array: 'all' }, STEPS.first, rival);
+    if (first.isSettled || first.score > rival + 10 * SCREEN.margin) return first;
+    // With the noise known, the looks that sit in a false minimum stand out.
+    solveAmplitudes(rows, first.hypothesis, looks);
+    return this.refine(first.hypothesis, looks, { array: 'all' }, STEPS.more * (looks.length > 2 * SCREEN.looks ? 1 : 3), rival);
+  }
+
+  /** Whether `richer` shows that this path of its own is real, against the same scene without it. */
+  pays(richer: Scored, poorer: Scored, { id }: Path): boolean {
+    const { hypothesis } = richer;
+    const path = hypothesis.paths.find((each) => each.id === id)!;
+    const lead = (poorer.score - richer.score) / sweepsPerSample(hypothesis.noise);
+    return lead > ADDITION_COST && this.outshinesScatter(hypothesis, path);
+  }
+
+  outshinesScatter(hypothesis: Hypothesis, path: Path, margin = 1): boolean {
+    const sweeps = this.looks.reduce((sum, look) => sum + (stageAt(path, look.at)?.process ? look.sweeps : 0), 0);
+    return powerOf(path) > margin * leastPowerOf(this.rows, hypothesis, sweeps);
+  }
+
+  /** Its amplitude varies by so much more than the noise that no test is needed. */
+  isPlain(hypothesis: Hypothesis, path: Path): boolean {
+    const { isRing, variance, power, arc = 1 } = path.stages.at(-1)!.process!;
+    const ofNoise = 2 * hypothesis.noise.variance * (1 + hypothesis.noise.knee ** 2);
+    return (isRing ? power * arc : variance) > ofNoise && this.outshinesScatter(hypothesis, path, 2);
+  }
+
+  /** The variance of each look's residual, over the model's. */
+  misfitsOf(hypothesis: Hypothesis, looks: readonly Look[]): number[] {
+    const forward = new Forward(this.rows, hypothesis);
+    return looks.map((look) => {
+      forward.load(look).evaluate(amplitudesIn(hypothesis, look)!);
+      return forward.clippedSum() / Math.max(1, forward.count - forward.unknowns);
+    });
+  }
+
+  private refine(start: Hypothesis, looks: readonly Look[], freedom: Freedom, steps: number, rival: number): Scored & { isSettled: boolean } {
+    const { hypothesis, score, work, fits, isSettled } = new Posterior(this.rows, looks, start, freedom).refine(steps, rival);
+    this.work += work;
+    return { hypothesis, score: Number.isNaN(score) ? Infinity : score, isSettled: isSettled && mean(fits.map(({ wildness }) => wildness)) < 1.05 };
+  }
+}

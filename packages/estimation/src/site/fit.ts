@@ -1,0 +1,179 @@
+// One fit of the site model to its keyframes: a pure function of plain data, so that any thread may run it.
+import { mean } from '../mean.ts';
+import type { PreparedSetup } from '../prepared.ts';
+import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO } from './constants.ts';
+import { Evidence, type Scored } from './evidence.ts';
+import { type Arrival, arrivalOf, explanationOf, redated, wasAbsent } from './explain.ts';
+import { copyOf, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
+import { condensed, type Keyframe, looksOf } from './keyframes.ts';
+import { isPresent, type Model, openProcess, powerOf, reportedPaths, type SiteModel, stageAt } from './model.ts';
+import { type Look, type Rows, rowsOf } from './rows.ts';
+import { Search } from './search.ts';
+import { isUnsure, residualDbOf, summaryOf } from './summary.ts';
+import { learnKnee } from './variances.ts';
+
+export interface FitJob {
+  keyframes: Keyframe[];
+  nextId: number;
+  model?: SiteModel;
+  /** Each path's odometer now, by id. */
+  odometers?: Record<number, number[]>;
+  /** The readings have not fitted the model since this sweep. Once that is `isOverdue`, the fit must give an answer. */
+  alarm?: { from: number; isOverdue: boolean };
+  /** A new path counts as an arrival only if it came after this sweep. */
+  watchesFrom?: number;
+}
+
+export interface Fit {
+  /** Absent if an alarm has no sure explanation yet, or the fit has failed. */
+  model?: SiteModel;
+  nextId: number;
+  arrivals: Arrival[];
+  /** The readings have changed in a way that fits no arrival. The model then rests on the sweeps from this one on. */
+  freshFrom?: number;
+}
+
+const MOST_ADDITIONS = 3;
+/** Sweeps that stay as they came, to show the noise, and whether a change was sudden. */
+const RAW_SWEEPS = 8;
+
+export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
+  const rows = rowsOf(setup);
+  const { model, alarm } = job;
+  const keyframes = job.keyframes.filter(({ at, isWild }) => !isWild || at >= (alarm?.from ?? Infinity));
+  const pivotDbm = model?.pivotDbm ?? Math.round(mean(keyframes.map(({ baseDbm }) => baseDbm)));
+  const boundaries = model?.paths.flatMap(({ stages }) => stages.map(({ from }) => from)) ?? [];
+  const noise = model ? model.noise.variance * (1 + model.noise.knee ** 2) * (1 - model.noise.correlation) : 0;
+  const looks = looksOf(rows, model ? condensed(rows, keyframes, noise, boundaries, (alarm?.from ?? keyframes[keyframes.length - 1].at) - RAW_SWEEPS) : keyframes, pivotDbm);
+  const fitting = new Fitting(rows, looks, job, pivotDbm);
+  if (!model) return fitting.result(fitting.afresh());
+  const old = resumed(model, looks, job.odometers);
+  if (!alarm) return fitting.result(fitting.routine(old));
+
+  const since = looks.filter(({ at }) => at >= alarm.from);
+  const { evidence } = fitting;
+  solveAmplitudes(rows, old, since);
+  const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
+    (mean(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) * hypothesis.noise.variance * (1 + hypothesis.noise.knee ** 2)) /
+    (model.noise.variance * (1 + model.noise.knee ** 2));
+  const explanation = explanationOf(evidence, old, since);
+  if (!alarm.isOverdue && !explanation?.isSure) return { nextId: job.nextId, arrivals: [] };
+  let best = explanation && fitting.explained(explanation.hypothesis, explanation.arrivals);
+  if (best && (explanation?.isSure || misfitOf(best) < EXPLAINED_RATIO)) return fitting.result(best);
+  const named = best && { best, arrivals: fitting.arrivals.splice(0) };
+  best = fitting.routine(old, true);
+  if (named && named.best.score < best.score) [best, fitting.arrivals] = [named.best, named.arrivals];
+  if (misfitOf(best) < PLAIN_CHANGE_RATIO) return fitting.result(best);
+
+  // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
+  const fresh = new Fitting(rows, looksOf(rows, keyframes.slice(-since.length), pivotDbm), { ...job, nextId: evidence.nextId, watchesFrom: Infinity }, pivotDbm);
+  const renewed = fresh.routine(presentOnly(rows, model), true);
+  const left = (residualDbOf(renewed.hypothesis.noise) / model.residualDb) ** 2;
+  return left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO
+    ? { ...fresh.result(renewed), freshFrom: alarm.from }
+    : fitting.result(best);
+}
+
+class Fitting {
+  arrivals: Arrival[] = [];
+  readonly evidence: Evidence;
+  private readonly search: Search;
+
+  constructor(
+    private readonly rows: Rows,
+    private readonly looks: Look[],
+    private readonly job: FitJob,
+    private readonly pivotDbm: number,
+  ) {
+    this.evidence = new Evidence(rows, looks, job.nextId);
+    this.search = new Search(this.evidence);
+  }
+
+  afresh(): Scored {
+    const { rows, evidence } = this;
+    return this.routine(planeScene(rows, [planePath(rows, evidence.nextId++, rows.space.zero(), 1)]), true);
+  }
+
+  routine(start: Hypothesis, isDoubted = false): Scored {
+    const { search, job } = this;
+    const isThorough = isDoubted || isUnsure(this.rows, job.model!);
+    solveAmplitudes(this.rows, start, this.looks);
+    if (!isDoubted) learnKnee(this.rows, start, this.looks);
+    let best = search.score(start);
+    if (isThorough) best = search.reconsidered(best);
+    best = search.pruned(best, isThorough);
+    for (let count = 0; count < MOST_ADDITIONS; count++) {
+      const trial = search.addition(best, isThorough);
+      const richer = trial && this.added(best, trial);
+      if (!richer) break;
+      best = search.pruned(richer, false);
+    }
+    return best;
+  }
+
+  /** Checks each arrival against the earlier sweeps, and fits all the sweeps with them. */
+  explained(hypothesis: Hypothesis, arrivals: readonly Arrival[]): Scored {
+    let checked = hypothesis;
+    for (const arrival of arrivals) {
+      const from = arrival.replaces === undefined ? this.arrivalOf(checked, arrival.id) : arrival.from;
+      if (arrival.replaces === undefined) checked = redated(checked, arrival.id, from ?? 0);
+      if (from !== undefined) this.arrivals.push({ ...arrival, from });
+    }
+    return this.search.score(checked);
+  }
+
+  result(best: Scored): Fit {
+    const { rows, looks, search, pivotDbm } = this;
+    const model = summaryOf(rows, looks, best, search.scored, pivotDbm);
+    if (!Number.isFinite(best.score + model.residualDb)) return { nextId: this.job.nextId, arrivals: [] };
+    const arrivals = this.arrivals.filter(({ id }) => reportedPaths(model).some((path) => path.id === id));
+    // The search's trials took ids of their own, which need not stay taken.
+    const fresh = model.paths.map(({ id }) => id).filter((id) => id >= this.job.nextId);
+    const renamed = (id: number): number => (fresh.includes(id) ? this.job.nextId + fresh.indexOf(id) : id);
+    for (const path of model.paths) Object.assign(path, { id: renamed(path.id) }, path.partOf !== undefined && { partOf: renamed(path.partOf) });
+    return { model, nextId: this.job.nextId + fresh.length, arrivals: arrivals.map((each) => ({ ...each, id: renamed(each.id) })) };
+  }
+
+  private added(best: Scored, trial: Hypothesis): Scored | undefined {
+    const path = trial.paths[trial.paths.length - 1];
+    const from = this.arrivalOf(trial, path.id);
+    const richer = this.search.score(from === undefined ? trial : redated(trial, path.id, from), best);
+    if (!this.evidence.pays(richer, best, path)) return undefined;
+    if (from !== undefined) this.arrivals.push({ id: path.id, from });
+    return richer;
+  }
+
+  private arrivalOf(hypothesis: Hypothesis, id: number): number | undefined {
+    const { evidence, job } = this;
+    if (job.watchesFrom === undefined || job.watchesFrom === Infinity) return undefined;
+    const arrival = arrivalOf(evidence, hypothesis, id);
+    if (!arrival || arrival.from < job.watchesFrom) return undefined;
+    return wasAbsent(evidence, hypothesis, id, arrival) ? arrival.from : undefined;
+  }
+}
+
+/** The model as a fit starts from it: each path where it has drifted to, and without the stages that no look is of. */
+function resumed(model: SiteModel, looks: readonly Look[], odometers: FitJob['odometers'] = {}): Hypothesis {
+  const hypothesis = copyOf(model);
+  for (const path of hypothesis.paths) {
+    const odometer = odometers[path.id] ?? path.odometer;
+    odometer.forEach((reading, axis) => (path.offset[axis] += reading - path.odometer[axis]));
+    path.odometer = odometer;
+    const first = stageAt(path, looks[0].at);
+    if (first) path.stages = [{ ...first, from: 0 }, ...path.stages.filter(({ from }) => from > first.from)];
+  }
+  hypothesis.paths = hypothesis.paths.filter((path) => isPresent(path) || looks.some(({ at }) => stageAt(path, at)?.process));
+  return hypothesis;
+}
+
+/** Its present paths and its array, as a start for sweeps that may share nothing else with it. */
+function presentOnly(rows: Rows, model: Model): Hypothesis {
+  const hypothesis = copyOf(model);
+  const [{ offset: origin }] = (hypothesis.paths = hypothesis.paths.filter(isPresent));
+  hypothesis.paths = hypothesis.paths.map((path) => ({
+    ...planePath(rows, path.id, path.offset.map((value, axis) => value - origin[axis]), powerOf(path)),
+    signature: path.signature,
+    stages: [{ from: 0, process: openProcess(powerOf(path)) }],
+  }));
+  return hypothesis;
+}

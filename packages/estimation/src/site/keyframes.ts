@@ -1,0 +1,164 @@
+// The sweeps that the model is fitted to. The latest are kept as they came. Of the older ones, those that add least are
+// averaged with a neighbour if the two differ by no more than noise, and are otherwise dropped. So the same number
+// holds minutes of a site whose phases turn quickly, and hours of one that only the weather turns.
+import type { Sweep } from '@fringewatch/field';
+import { NEPERS_PER_DB } from '../model/samples.ts';
+import { DRIFT_SWEEPS, KEYFRAMES, LONGEST_MEMORY_MS, RECENT } from './constants.ts';
+import { type Look, lookOf, type Rows } from './rows.ts';
+
+export interface Keyframe extends Pick<Look, 'at' | 'sweeps' | 'odometers'> {
+  /** Base 64 of 16-bit little-endian integers: each power in steps above `baseDbm`. */
+  powers: string;
+  baseDbm: number;
+  timeMs: number | null;
+  delaysMs?: Sweep['delaysMs'];
+  /** The mean square difference of its amplitudes from those of the keyframe before. */
+  novelty: number;
+  /** It was far from the model. Unless a change explains that, it is not learnt from. */
+  isWild?: true;
+}
+
+const STEP_DB = 0.004;
+const MISSING = -32768;
+/** Amplitudes that differ by a third are as new as any. */
+const MOST_NOVELTY = 0.1;
+/** However still a link is, so many looks are left to show its noise and drift. */
+const LEAST_LOOKS = 12;
+
+export const capacityOf = ({ count }: Rows): number =>
+  Math.max(KEYFRAMES.least, Math.min(KEYFRAMES.most, Math.floor(KEYFRAMES.readings / count)));
+
+export const recentOf = (rows: Rows): number => Math.min(RECENT.most, Math.floor(RECENT.share * capacityOf(rows)));
+
+function packed(powersDbm: Sweep['powersDbm']): Pick<Keyframe, 'powers' | 'baseDbm'> {
+  const read = powersDbm.filter((powerDbm) => powerDbm !== null);
+  const baseDbm = Math.round(read.reduce((sum, powerDbm) => sum + powerDbm, 0) / read.length);
+  const bytes = Buffer.allocUnsafe(2 * powersDbm.length);
+  powersDbm.forEach((powerDbm, at) => {
+    const steps = Math.max(MISSING + 1, Math.min(-MISSING - 1, Math.round(((powerDbm ?? 0) - baseDbm) / STEP_DB)));
+    bytes.writeInt16LE(powerDbm === null ? MISSING : steps, 2 * at);
+  });
+  return { powers: bytes.toString('base64'), baseDbm };
+}
+
+/** A fit reads these, and never the originals, so that a restart changes nothing. */
+export function sweepOf({ powers, baseDbm, delaysMs }: Pick<Keyframe, 'powers' | 'baseDbm' | 'delaysMs'>): Sweep {
+  const bytes = Buffer.from(powers, 'base64');
+  const powersDbm: Sweep['powersDbm'] = [];
+  for (let at = 0; at < bytes.length; at += 2) {
+    const steps = bytes.readInt16LE(at);
+    powersDbm.push(steps === MISSING ? null : baseDbm + STEP_DB * steps);
+  }
+  return { powersDbm, ...(delaysMs && { delaysMs }) };
+}
+
+/** The amplitudes of two keyframes, each in the RMS of the readings that both have, and the level of that RMS. */
+function compared(pair: Keyframe[]): { amplitudes: number[]; scaleDbm: number }[] {
+  const lists = pair.map((keyframe) =>
+    sweepOf(keyframe).powersDbm.map((powerDbm) => Math.exp(NEPERS_PER_DB * ((powerDbm ?? NaN) - keyframe.baseDbm))),
+  );
+  const shared = [...lists[0].keys()].filter((row) => lists[0][row] + lists[1][row] >= 0);
+  return lists.map((list, at) => {
+    const scale = Math.sqrt(shared.reduce((sum, row) => sum + list[row] ** 2, 0) / shared.length);
+    return { amplitudes: list.map((size) => size / scale), scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB };
+  });
+}
+
+function noveltyOf(before: Keyframe | undefined, keyframe: Keyframe): number {
+  if (!before) return MOST_NOVELTY;
+  const [a, b] = compared([before, keyframe]);
+  const squares = a.amplitudes.map((size, row) => (size - b.amplitudes[row]) ** 2).filter((square) => square >= 0);
+  const novelty = squares.reduce((sum, square) => sum + square, 0) / squares.length;
+  return novelty < MOST_NOVELTY ? Math.fround(novelty) : MOST_NOVELTY;
+}
+
+function merged(older: Keyframe, newer: Keyframe): Keyframe {
+  const [a, b] = compared([older, newer]);
+  const sweeps = older.sweeps + newer.sweeps;
+  const mix = (first: number, second: number): number => (first * older.sweeps + second * newer.sweeps) / sweeps;
+  const powersDbm = a.amplitudes.map((size, row) => {
+    const mean = mix(size || b.amplitudes[row], b.amplitudes[row] || size);
+    return Number.isNaN(mean) ? null : mix(a.scaleDbm, b.scaleDbm) + Math.log(mean) / NEPERS_PER_DB;
+  });
+  return { ...newer, ...packed(powersDbm), sweeps };
+}
+
+export function addKeyframe(
+  keyframes: Keyframe[],
+  { powersDbm, delaysMs }: Sweep,
+  about: Pick<Keyframe, 'at' | 'timeMs' | 'odometers' | 'isWild'>,
+): void {
+  const keyframe: Keyframe = { ...packed(powersDbm), ...about, sweeps: 1, novelty: 0, ...(delaysMs && { delaysMs }) };
+  keyframe.novelty = noveltyOf(keyframes.at(-1), keyframe);
+  keyframes.push(keyframe);
+}
+
+/** They differ by little more than the noise of their means, so the phases have turned by a small part of a radian at most. */
+function areAlike({ count }: Rows, older: Keyframe, newer: Keyframe, noise: number, boundaries: readonly number[]): boolean {
+  const chance = noise * (1 / older.sweeps + 1 / newer.sweeps) * (1 + 3 / Math.sqrt(count));
+  return (
+    newer.novelty < chance + noise / 2 &&
+    JSON.stringify(older.delaysMs) === JSON.stringify(newer.delaysMs) &&
+    !boundaries.some((from) => older.at < from && from <= newer.at)
+  );
+}
+
+/**
+ * The keyframes with all that are alike averaged, up to `until`. The evidence takes each for a new draw of the paths'
+ * amplitudes, so many copies of one pattern would count against a path that turns slowly.
+ */
+export function condensed(rows: Rows, all: readonly Keyframe[], noise: number, boundaries: readonly number[], until: number): Keyframe[] {
+  const most = all.reduce((sum, { sweeps }) => sum + sweeps, 0) / LEAST_LOOKS;
+  let keyframes = [...all];
+  for (let count = Infinity; keyframes.length < count; ) {
+    count = keyframes.length;
+    const next: Keyframe[] = [];
+    for (let at = 0, isChanged = false; at < count; at++) {
+      const [older, newer] = [keyframes[at], keyframes[at + 1]];
+      const merges = at + 1 < count && newer.at < until && older.sweeps + newer.sweeps <= most && areAlike(rows, older, newer, noise, boundaries);
+      const kept = merges ? merged(older, keyframes[++at]) : older;
+      next.push(merges || isChanged ? { ...kept, novelty: noveltyOf(next.at(-1), kept) } : kept);
+      isChanged = merges;
+    }
+    keyframes = next;
+  }
+  return keyframes;
+}
+
+/** `noise` is the variance of one sweep's amplitudes. No keyframe is averaged across one of the `boundaries`. */
+export function thin(rows: Rows, keyframes: Keyframe[], noise: number, boundaries: readonly number[]): void {
+  const remove = (index: number): void => {
+    keyframes.splice(index, 1);
+    keyframes[index].novelty = noveltyOf(keyframes[index - 1], keyframes[index]);
+  };
+  const recent = recentOf(rows);
+  for (let index = keyframes.length - recent - 1; index >= 0; index--) if (keyframes[index].isWild) remove(index);
+  while (keyframes.length > capacityOf(rows)) {
+    const newest = keyframes[keyframes.length - 1];
+    if (Math.abs((newest.timeMs ?? NaN) - (keyframes[0].timeMs ?? NaN)) > LONGEST_MEMORY_MS) {
+      remove(0);
+      continue;
+    }
+    let [index, least] = [1, Infinity];
+    for (let at = 1; at < keyframes.length - recent; at++) {
+      // Of equally new ones, that goes which leaves the least gap for its age.
+      const span = keyframes[at].at - (keyframes[at - 2]?.at ?? keyframes[0].at - 1);
+      const worth = ((keyframes[at].novelty + noise) * span) / (newest.at - keyframes[at].at);
+      if (worth < least) [index, least] = [at, worth];
+    }
+    const [older, newer] = [keyframes[index - 1], keyframes[index]];
+    const isAlike = areAlike(rows, older, newer, noise, boundaries);
+    if (isAlike) keyframes[index] = merged(older, newer);
+    remove(index - 1);
+    if (isAlike) keyframes[index].novelty = noveltyOf(keyframes[index - 1], keyframes[index]);
+  }
+}
+
+export function looksOf(rows: Rows, keyframes: readonly Keyframe[], pivotDbm: number): Look[] {
+  const [first, last] = [keyframes[0].at, keyframes[keyframes.length - 1].at];
+  return keyframes.map((keyframe) => {
+    const { at, sweeps, odometers } = keyframe;
+    const age = (last - at + (sweeps - 1) / 2) / Math.max(DRIFT_SWEEPS, last - first + keyframes[0].sweeps);
+    return Object.assign(lookOf(rows, sweepOf(keyframe), pivotDbm, at), { sweeps, age, odometers });
+  });
+}

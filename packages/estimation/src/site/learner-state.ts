@@ -1,0 +1,80 @@
+// What the learner keeps, what it is given with each frame, and what it answers.
+import { FITS } from './constants.ts';
+import type { Drift } from './drift.ts';
+import type { Steps } from './jobs.ts';
+import type { Keyframe } from './keyframes.ts';
+import type { LevelMemory } from './level-memory.ts';
+import type { Level } from './level-series.ts';
+import type { Sensitivity } from './level-test.ts';
+import type { SiteModel } from './model.ts';
+import { type Cusum, freshCusums } from './residual-test.ts';
+import { freshSignal, type Presence, type SignalMemory } from './signal.ts';
+import type { Suspects } from './suspects.ts';
+import type { SweepEstimate } from './sweep-fit.ts';
+
+export interface LearnerState {
+  /** Sweeps so far in which there was a signal. */
+  at: number;
+  signal: SignalMemory;
+  suspects: Suspects;
+  keyframes: Keyframe[];
+  nextId: number;
+  model?: SiteModel;
+  /** The sweep at which the model was first trusted, and that of the last change. */
+  trustedAt?: number;
+  changedAt: number;
+  /** The last sweep of the next routine fit, and whether that has passed. */
+  dueAt: number;
+  planned?: { odometers: Record<number, number[]> };
+  /** While there is no model: the failed attempts, and the residuals of the frames that were `ok` alone. */
+  attempts: number;
+  aloneDb: number[];
+  memory: LevelMemory;
+  drifts: Record<number, Drift>;
+  levels: Level[];
+  /** There are two fading paths, whose levels power can't assign. */
+  levelsMaySwap?: true;
+  /** The usual variance of the residual, over the model's. */
+  usualMisfit: number;
+  cusums: Cusum[];
+  /** The sweep at which an alarm may next be explained. */
+  retryAt?: number;
+}
+
+export interface Observing extends Sensitivity {
+  timeMs: number | null;
+  /** The usual time from one sweep to the next, if known. */
+  sweepSeconds?: number;
+  /** The residual of the frame alone, if it is `ok`. Asked only while there is no model. */
+  alone(): Steps<number | undefined>;
+}
+
+/** A change in the readings, and what it was. Paths are given by their ids. */
+export type Change =
+  | { type: 'appeared' | 'vanished'; path: number }
+  | { type: 'jumped'; path: number; replaces: number }
+  | { type: 'level'; path: number; changeDb: number }
+  /** It fits no path. Per port: how far the readings now lie from the old model. */
+  | { type: 'pattern'; stepsDb: number[] };
+
+export interface Observation {
+  presence: Presence;
+  /** The frame's last sweep, under the model as it is now. */
+  latest?: SweepEstimate;
+  changes: Change[];
+  /** The model has been fitted anew. */
+  isRefitted: boolean;
+  /** The readings have left the model, and an explanation is to be expected. */
+  isExplaining: boolean;
+}
+
+export const freshLearner = (): LearnerState => ({
+  ...{ at: 0, signal: freshSignal(), suspects: {}, keyframes: [], nextId: 0, changedAt: 0, dueAt: FITS.first },
+  ...{ attempts: 0, aloneDb: [], memory: { paths: {} }, drifts: {}, levels: [], usualMisfit: 1, cusums: freshCusums() },
+});
+
+/** Drops the model and its keyframes. What is known of the signal and of faulty ports stays. */
+export const relearning = ({ at, signal, suspects, nextId }: LearnerState): LearnerState => ({
+  ...freshLearner(),
+  ...{ at, signal, suspects, nextId, changedAt: at, dueAt: at + FITS.first },
+});

@@ -1,0 +1,160 @@
+// A path's power over the last sweeps, and how it varies: what a change must stand out from, and what users are told
+// of its fading.
+import type { Fading } from '@fringewatch/field';
+import { mean } from '../mean.ts';
+import { FADING_VARIANCE, LEVEL_SWEEPS } from './constants.ts';
+import type { PathInSweep } from './sweep-fit.ts';
+
+/** All of a site's series end at the same sweep. */
+export interface Level {
+  id: number;
+  /** Less what noise adds, oldest first. */
+  powersMw: number[];
+  /** That noise lately, and the sweeps for which it stays alike. */
+  noiseMw: number;
+  noiseSweeps: number;
+  /** Sweeps since its last change, and those over which it has varied as it does now. */
+  age: number;
+  steadySweeps: number;
+  /** Only its ratio to the other paths' means anything. */
+  baselineMw: number;
+  baselineSweeps: number;
+  isSettled: boolean;
+  /** The relative variance with which the model knows its amplitude. */
+  modelVariance: number;
+  /** The model is sure that it is a path. If not, only a sudden change of it is a change in the readings. */
+  isSure: boolean;
+  /** Of its power against the others': the relative variance, its own part in that, and the sweeps per independent sample. */
+  spread?: { variance: number; ownShare: number; sweepsPerSample: number; samples: number };
+  fading?: Fading;
+}
+
+const LEAST_SWEEPS = 6;
+/** Sweeps. Fewer may not have shown a deep fade yet. */
+const YOUNG_SWEEPS = 80;
+const MOST_RICE_DB = 30;
+/** Relative variance of power. With less, a path's fading has no spectrum to speak of. */
+const LEAST_FADING = 0.1;
+/** The field's correlation from one sweep to the next. Below it the sweeps are too slow to follow the fades. */
+const LEAST_CORRELATION = 0.3;
+
+export const freshLevel = (id: number): Level => ({
+  ...{ id, powersMw: [], noiseMw: 0, noiseSweeps: 1, age: 0, steadySweeps: 0 },
+  ...{ baselineMw: 0, baselineSweeps: 0, isSettled: false, modelVariance: 0, isSure: false },
+});
+
+export function extend(level: Level, { powerMw, noiseMw }: PathInSweep): void {
+  if (level.powersMw.push(Number((powerMw - noiseMw).toPrecision(4))) > LEVEL_SWEEPS.kept) level.powersMw.shift();
+  level.steadySweeps++;
+  level.noiseMw += (noiseMw - level.noiseMw) / Math.min(++level.age, 8);
+}
+
+/** Over the `sweeps` before the last `skip`. */
+export function sumOf({ powersMw }: Level, sweeps: number, skip = 0): number {
+  let sum = 0;
+  for (let at = Math.max(0, powersMw.length - skip - sweeps); at < powersMw.length - skip; at++) sum += powersMw[at];
+  return sum;
+}
+
+/** Restates all but the last `skip` sweeps, and the baseline. */
+export function rescale(level: Level, factor: number, skip = 0): void {
+  const { powersMw } = level;
+  for (let at = 0; at < powersMw.length - skip; at++) powersMw[at] = Number((factor * powersMw[at]).toPrecision(4));
+  level.baselineMw *= factor;
+}
+
+const decibelsOf = (ratio: number): number => 10 * Math.log10(ratio);
+
+const added = (a: number[], b: number[]): number[] => a.map((value, at) => value + b[at]);
+
+function autocovariance(centred: readonly number[], lag: number): number {
+  let total = 0;
+  for (let at = lag; at < centred.length; at++) total += centred[at] * centred[at - lag];
+  return total / centred.length;
+}
+
+function centre(values: readonly number[]): number[] {
+  const middle = mean(values);
+  return values.map((value) => value - middle);
+}
+
+/** The integral of the autocorrelation, by Geyer's initial positive sequence. */
+function sweepsPerSampleOf(values: readonly number[]): number {
+  const centred = centre(values);
+  const variance = autocovariance(centred, 0);
+  let total = -variance;
+  for (let lag = 0, last = Infinity; lag < Math.min(values.length / 2, LEVEL_SWEEPS.tested / 2); lag += 2) {
+    last = Math.min(last, autocovariance(centred, lag) + autocovariance(centred, lag + 1));
+    if (last <= 0) break;
+    total += 2 * last;
+  }
+  return variance > 0 ? Math.max(1, total / variance) : 1;
+}
+
+/** Over the `count` sweeps before the last `skip`. The transmitter's fading cancels. Two paths are `ranked` once they may have swapped. */
+export function spreadOf(
+  level: Level,
+  others: readonly Level[],
+  count: number,
+  skip: number,
+  isRanked: boolean,
+): Level['spread'] {
+  const sweeps = Math.min(count, ...others.map(({ powersMw }) => powersMw.length - skip));
+  if (sweeps < LEAST_SWEEPS || others.length === 0) return undefined;
+  const spanOf = ({ powersMw }: Level): number[] =>
+    powersMw.slice(powersMw.length - skip - sweeps, powersMw.length - skip);
+  const relative = (values: number[]): number[] => {
+    const usual = Math.max(mean(values), Number.MIN_VALUE);
+    return values.map((value) => Math.min(value / usual, sweeps));
+  };
+  const own = relative(spanOf(level));
+  const theirs = relative(others.map(spanOf).reduce(added));
+  const [ownVariance, theirVariance] = [own, theirs].map((values) => autocovariance(centre(values), 0));
+  const apart = autocovariance(
+    own.map((value, at) => Math.max(-sweeps, value - theirs[at])),
+    0,
+  );
+  // Two paths that fade deeply are read as the stronger and the weaker, which seem to fade together more than they do.
+  // And a few sweeps may not have shown a deep fade yet.
+  const ofNoise = (2 * level.noiseMw) / Math.max(mean(spanOf(level)), level.noiseMw);
+  const mayBeDeep = sweeps < YOUNG_SWEEPS || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
+  const isDeep = isRanked || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 3);
+  const variance = isDeep ? Math.max(apart, 2 * FADING_VARIANCE) : apart;
+  // Amplitudes have lighter tails than powers, and the same time scale.
+  const seen = sweepsPerSampleOf(
+    own.map((value, at) => Math.sqrt(Math.max(0, value)) - Math.sqrt(Math.max(0, theirs[at]))),
+  );
+  // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum doesn't turn.
+  const ofSum = isRanked ? sweepsPerSampleOf([level, ...others].map(spanOf).reduce(added)) : 0;
+  const sweepsPerSample = Math.max(seen, Math.min(ofSum, 2 * seen));
+  const ownShare = Math.min(0.95, Math.max(0.05, ownVariance / (ownVariance + theirVariance) || 0));
+  return { variance: Math.min(variance, sweeps), ownShare, sweepsPerSample, samples: sweeps / sweepsPerSample };
+}
+
+/** Over its last `count` sweeps, by the moments of a Rician power and of its lag-one covariance. */
+export function fadingOf({ powersMw, noiseMw }: Level, count: number, sweepSeconds?: number): Fading | undefined {
+  const powers = powersMw.slice(-count);
+  const meanMw = mean(powers);
+  if (count < LEAST_SWEEPS || !(meanMw > 0)) return undefined;
+  const centred = centre(powers.map((powerMw) => powerMw / meanMw));
+  const measured = autocovariance(centred, 0);
+  const samples = count / sweepsPerSampleOf(powers);
+  const fading: Fading = {
+    meanPowerDbm: decibelsOf(meanMw),
+    sigma: { meanPowerDb: decibelsOf(Math.E) * Math.sqrt(measured / samples) },
+  };
+  const ofNoise = (2 * noiseMw) / meanMw + (noiseMw / meanMw) ** 2;
+  if (ofNoise > 1 || (samples < 2 * LEAST_SWEEPS && measured > LEAST_FADING)) return fading;
+
+  const variance = Math.max(0, measured - ofNoise);
+  const steady = Math.sqrt(Math.max(0, 1 - variance));
+  fading.riceFactorDb = Math.max(-MOST_RICE_DB, Math.min(MOST_RICE_DB, decibelsOf(steady / (1 - steady))));
+  if (!sweepSeconds || variance < Math.max(LEAST_FADING, ofNoise)) return fading;
+  // The power's correlation is (2 s f ρ + f² ρ²) / (2 s f + f²), for steady and fading shares s and f.
+  const ofPower =
+    1 - Math.max(0, mean(centred.slice(1).map((value, at) => (value - centred[at]) ** 2)) / 2 - ofNoise) / variance;
+  const correlation = (Math.sqrt(Math.max(0, steady ** 2 + (1 - steady ** 2) * ofPower)) - steady) / (1 - steady);
+  if (correlation > LEAST_CORRELATION && correlation < 1)
+    fading.dopplerSpreadHz = Math.sqrt(-Math.log(correlation) / 2) / (Math.PI * sweepSeconds);
+  return fading;
+}

@@ -1,0 +1,169 @@
+// Has a path's mean level changed against the others', or has the path gone? Such a change still fits the model, so it
+// is tested on the paths' own powers, whose means over some sweeps are taken as Gamma variables.
+import { mean } from '../mean.ts';
+import { FADING_VARIANCE, GONE_SHARE, LEAST_LEVEL_SPREAD, LEVEL_COST, LEVEL_SWEEPS, TRANSMITTER } from './constants.ts';
+import { type Level, spreadOf, sumOf } from './level-series.ts';
+
+/** What a site's rules ask of a change. */
+export interface Sensitivity {
+  confirmSweeps: number;
+  levelDb: number;
+  sigmas: number;
+}
+
+export interface LevelChange {
+  level: Level;
+  /** Its power now over its baseline; 0 if it has gone. */
+  ratio: number;
+  /** Sweeps since the change. */
+  sweeps: number;
+  isStep: boolean;
+}
+
+interface Tested {
+  level: Level;
+  sweeps: number;
+  ratio: number;
+  deviance: number;
+}
+
+const LEAST_VARIANCE = (4 * LEAST_LEVEL_SPREAD) ** 2;
+const LEAST_RATIO = 1e-4;
+/** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
+const CLEAR_LEAD = 8;
+
+const baselineOf = (levels: readonly Level[]): number => levels.reduce((sum, { baselineMw }) => sum + baselineMw, 0);
+
+/** The others' power over their baselines, in the `sweeps` before the last `skip`. That is the transmitter's gain. */
+const gainOf = (others: readonly Level[], sweeps: number, skip = 0): number =>
+  Math.max(Number.MIN_VALUE, others.reduce((sum, other) => sum + sumOf(other, sweeps, skip), 0) / sweeps / baselineOf(others));
+
+const ratioOf = (level: Level, others: readonly Level[], sweeps: number, skip = 0): number =>
+  sumOf(level, sweeps, skip) / sweeps / level.baselineMw / gainOf(others, sweeps, skip);
+
+/** The relative variance of the mean of so many sweeps, against the baseline. */
+function varianceOf({ spread, baselineSweeps }: Level, sweeps: number): number {
+  const { variance, sweepsPerSample, samples } = spread!;
+  const share = (count: number): number => sweepsPerSample / (count + sweepsPerSample / 2);
+  // A variance from a few samples may be far too small.
+  return variance * (1 + 8 / samples) * Math.min(1.5, share(sweeps) + share(baselineSweeps)) + LEAST_VARIANCE;
+}
+
+/** Twice the log likelihood ratio for a path that has `ratio` times its baseline. */
+function devianceOf(level: Level, others: readonly Level[], sweeps: number, ratio: number, extra: number): number {
+  const variance = varianceOf(level, sweeps) + extra;
+  // Noise adds to both powers. Left in, it keeps them from coming nearer to zero than the Gamma law expects.
+  const noise = level.noiseMw / level.baselineMw / gainOf(others, sweeps);
+  const seen = Math.max(LEAST_RATIO, (ratio + noise) / (1 + noise));
+  const [own, theirs] = [level.spread!.ownShare, 1 - level.spread!.ownShare].map((share) => (1 + noise) ** 2 / (variance * share));
+  return 2 * ((own + theirs) * Math.log((own * seen + theirs) / (own + theirs)) - own * Math.log(seen));
+}
+
+function test(level: Level, others: readonly Level[], { confirmSweeps, levelDb, sigmas }: Sensitivity): Tested | undefined {
+  const known = Math.min(...others.map(({ powersMw }) => powersMw.length));
+  const longest = Math.min(LEVEL_SWEEPS.tested, level.age - 3, known);
+  const least = Math.max(LEVEL_COST, sigmas ** 2);
+  let best: Tested | undefined;
+  for (let sweeps = confirmSweeps; sweeps <= longest; sweeps = Math.ceil(1.25 * sweeps)) {
+    const ratio = ratioOf(level, others, sweeps);
+    const step = Math.log(Math.max(LEAST_RATIO, ratio));
+    if (Math.abs(step) < (levelDb * Math.LN10) / 10) continue;
+    // A gradual change may be the model's own error coming to light, so it must exceed that as well.
+    const extra = isStep(level, others, sweeps, ratio) ? 0 : level.isSure ? 4 * level.modelVariance : 100;
+    const deviance = devianceOf(level, others, sweeps, ratio, extra);
+    if (deviance > Math.max(least, best?.deviance ?? 0)) best = { level, sweeps, ratio, deviance };
+  }
+  return best;
+}
+
+function isStep(level: Level, others: readonly Level[], sweeps: number, ratio: number): boolean {
+  const known = Math.min(level.powersMw.length, ...others.map(({ powersMw }) => powersMw.length));
+  const earlier = Math.min(Math.max(sweeps, 8), known - sweeps);
+  return earlier > 0 && Math.abs(Math.sqrt(Math.max(0, ratioOf(level, others, earlier, sweeps))) - 1) < Math.abs(Math.sqrt(Math.max(0, ratio)) - 1) / 3;
+}
+
+/** −2 ln of the probability that these paths stayed, under a transmitter that stayed too or stepped. */
+function costOfStaying(steps: readonly { ratio: number; shape: number }[]): number {
+  const devianceAt = (gain: number): number =>
+    steps.reduce((sum, { ratio, shape }) => sum + 2 * shape * (ratio / gain - 1 - Math.log(ratio / gain)), 0);
+  const gain = mean(steps.map(({ ratio, shape }) => ratio * shape)) / mean(steps.map(({ shape }) => shape));
+  return Math.min(devianceAt(1), devianceAt(gain) + TRANSMITTER.stepCost + Math.log(gain) ** 2 / TRANSMITTER.variance);
+}
+
+/** Every path seems to change when one does. Per path: the cost of the others having stayed, and the transmitter with them. */
+function blameOf(levels: readonly Level[], sweeps: number): number[] {
+  const known = Math.min(...levels.map(({ powersMw }) => powersMw.length - sweeps));
+  const slowest = Math.max(...levels.map(({ spread }) => (spread ? spread.variance * spread.sweepsPerSample : 0)));
+  const earlier = Math.min(known, LEVEL_SWEEPS.tested, Math.max(sweeps, Math.round(100 * slowest)));
+  const gainBefore = earlier > 0 ? gainOf(levels, earlier, sweeps) : 1;
+  const steps = levels.map((level) => {
+    const count = Math.min(sweeps, level.powersMw.length);
+    const ratio = (sumOf(level, count) / count + level.noiseMw) / (level.baselineMw * gainBefore + level.noiseMw);
+    const variance = level.spread ? varianceOf(level, sweeps) * level.spread.ownShare : 1;
+    return { ratio: Math.max(LEAST_RATIO, ratio), shape: 1 / (variance + 0.01) };
+  });
+  return levels.map((_, index) => costOfStaying(steps.toSpliced(index, 1)));
+}
+
+export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivity): LevelChange | undefined {
+  const othersOf = (level: Level): Level[] => levels.filter((other) => other !== level && other.spread);
+  const tested = levels.flatMap((level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || []);
+  if (tested.length === 0) return undefined;
+  const { sweeps: span } = tested.reduce((a, b) => (b.deviance > a.deviance ? b : a));
+  const blames = blameOf(levels, span);
+  const blameFor = ({ level }: Tested): number => blames[levels.indexOf(level)];
+  const [chosen] = tested.sort((a, b) => blameFor(a) - blameFor(b));
+  const { level, sweeps } = chosen;
+  const others = othersOf(level);
+  const fades = level.spread!.variance * level.spread!.ownShare > FADING_VARIANCE / 2;
+  const lead = Math.min(...blames.toSpliced(levels.indexOf(level), 1)) - blameFor(chosen);
+  const isLong = sweeps > LEVEL_SWEEPS.tested / 2;
+  if (levels.length > 2 && lead < (fades && !isLong ? CLEAR_LEAD : -CLEAR_LEAD)) return undefined;
+
+  // The later sweeps say what the level has become. The earlier ones may be from before the change, or during it.
+  const later = Math.max(sensitivity.confirmSweeps, Math.round(0.7 * sweeps));
+  const ratio = ratioOf(level, others, later);
+  const noise = level.noiseMw / level.baselineMw / gainOf(others, later);
+  const spread = Math.sqrt(Math.min(1, level.noiseSweeps / later));
+  const limit = Math.max(GONE_SHARE, Math.min(noise, 0.12));
+  const change = { level, sweeps, isStep: isStep(level, others, sweeps, ratio) };
+  if (ratio + 1.5 * noise * spread < limit + noise * spread * Number(noise < 0.03)) return { ...change, ratio: 0 };
+  if (!isLong && ratio - 3 * spread * Math.sqrt(noise * (noise + 2 * Math.max(0, ratio))) < limit && ratio < 1) return undefined;
+  const step = Math.log(Math.max(LEAST_RATIO, ratio));
+  if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
+  return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise) ? { ...change, ratio } : undefined;
+}
+
+/** Each of the last sweeps lies near the new level, as far as noise and fading allow. So a glitch or a ramp has to end first. */
+function hasSettled(level: Level, others: readonly Level[], sweeps: number, step: number, noise: number): boolean {
+  const sigma = Math.sqrt(level.spread!.variance + 2 * noise * Math.exp(-step));
+  for (let skip = 0; skip < sweeps; skip++) {
+    const own = Math.log(Math.max(LEAST_RATIO, ratioOf(level, others, 1, skip)));
+    if (sigma < 0.5 && Math.abs(own - step) > Math.max(0.22, 3.5 * sigma)) return false;
+  }
+  return true;
+}
+
+/** Takes each path's spread again, and the baselines that are still being learnt. A settled one stands still, so drift adds up. */
+export function refreshLevels(levels: readonly Level[], isRanked: boolean, lastingSweeps: number): void {
+  const settled = levels.filter(({ isSettled }) => isSettled);
+  for (const level of levels) {
+    level.noiseSweeps = lastingSweeps;
+    // A change may be under way in the last sweeps.
+    const skip = Math.min(Math.floor(level.age / 3), LEVEL_SWEEPS.tested / 2);
+    const count = Math.min(level.age, level.powersMw.length) - skip;
+    if (count < 3) continue;
+    const others = levels.filter((other) => other !== level && other.powersMw.length >= Math.min(count + skip, 12));
+    const all = Math.min(level.powersMw.length, Math.max(count + skip, level.steadySweeps)) - skip;
+    const spread = spreadOf(level, others, all, skip, isRanked);
+    if (spread) level.spread = { ...spread, sweepsPerSample: Math.max(spread.sweepsPerSample, lastingSweeps) };
+    if (level.isSettled) continue;
+    const elders = settled.length > 0 ? settled : levels.filter(({ age }) => age > level.age);
+    const span = Math.min(count, ...elders.map(({ powersMw }) => powersMw.length - skip));
+    if (span < 1) continue;
+    const gain = elders.length > 0 ? gainOf(elders, span, skip) : 1;
+    level.baselineMw = Math.max(sumOf(level, span, skip) / span, level.noiseMw / 10) / gain;
+    level.baselineSweeps = span;
+    level.isSettled = level.spread !== undefined && level.isSure && level.modelVariance < 0.01 && span >= 24 && (varianceOf(level, Infinity) < 2 * LEAST_VARIANCE || span >= LEVEL_SWEEPS.kept / 2);
+  }
+}

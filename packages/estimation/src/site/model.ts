@@ -1,0 +1,125 @@
+// What is believed about a site, as plain JSON. Amplitudes are counted in the RMS of their sweep, powers in its mean
+// power, gains in nepers, and time in sweeps since the site started.
+
+/**
+ * How a path's complex amplitude varies against that of the reference, which is the first path that is present.
+ * On a `ring` its size is that of `mean` times the reference's and the phase is free, as when a reflection turns. Otherwise
+ * the amplitude scatters about `mean` times the reference's: little on a fixed link, and widely in fading.
+ */
+export interface Process {
+  isRing: boolean;
+  mean: [re: number, im: number];
+  variance: number;
+  /** On a ring whose phase has turned only a little: the variance of that phase. `mean` is then the middle of the arc. */
+  arc?: number;
+  /** The path's mean power. */
+  power: number;
+}
+
+/** The time from one of a path's changes to its next. */
+export interface Stage {
+  from: number;
+  /** Absent while the path is. */
+  process?: Process;
+}
+
+export interface Path {
+  /** Stays with the path from one fit to the next. */
+  id: number;
+  /** From the first path: two direction cosines, then depth, Doppler shift and delay where the site has them. */
+  offset: number[];
+  /** What the path's odometer read when it was at that offset, and the share of its readings that the fit bears out. */
+  odometer: number[];
+  driftScale: number;
+  /** Its departure from a plane wave: at each port in turn, the level in nepers and the phase in radians. */
+  signature: number[];
+  /** The learnt variances of those levels and phases. */
+  signatureVariances: [level: number, phase: number];
+  /** Oldest first. Before the first, the path is absent. */
+  stages: Stage[];
+}
+
+/** An amplitude A has the variance `variance` × (A² + `knee`²): the detectors' noise, and the receivers' or the scatter's. */
+export interface Noise {
+  variance: number;
+  knee: number;
+  /** Of each reading's residual with the next sweep's. */
+  correlation: number;
+}
+
+export const PORT_TERMS = { gain: 0, slope: 1, drift: 2, firstResponse: 3 } as const;
+
+export interface Model<Each extends Path = Path> {
+  paths: Each[];
+  /** Each port's terms in turn, in the order of `PORT_TERMS`. */
+  ports: number[];
+  /** The learnt variance of each of those terms over the ports. */
+  portVariances: number[];
+  /** The coefficients of the site's gain trend, and its incoherent power. */
+  trend: number[];
+  floor: number;
+  noise: Noise;
+}
+
+export interface LearntPath extends Path {
+  /** The relative variance of its mean amplitude in its last stage, with the array as unknown as it is. */
+  levelVariance: number;
+  /** Another scene, which lacks this path, fits about as well. */
+  isContested: boolean;
+  /** That scene has it on the other side of the reference. */
+  isSideOpen: boolean;
+  /** Of the first wave of a wide reflector: the whole reflector's. Each other wave is `partOf` that one, by its id. */
+  wide?: { offset: number[]; width: number; power: number };
+  partOf?: number;
+}
+
+export interface SiteModel extends Model<LearntPath> {
+  /** The usual level of a sweep, about which the detectors' slopes pivot. */
+  pivotDbm: number;
+  /** Of each path's offset in turn. */
+  covariance: number[][];
+  /** Each port's terms, and then its part of each signature: their sigmas, and their packed covariance given the rest. */
+  portSigmas: number[];
+  portCovariances: string;
+  residualDb: number;
+  /** The power from which one more path would have been found. */
+  detectionLimit: number;
+  /** The sweeps that it rests on. */
+  sweeps: number;
+}
+
+export function stageAt({ stages }: Path, at: number): Stage | undefined {
+  for (let index = stages.length - 1; index >= 0; index--) if (stages[index].from <= at) return stages[index];
+  return undefined;
+}
+
+export const isPresent = (path: Path): boolean => path.stages.at(-1)!.process !== undefined;
+
+/** The paths that users are told of. */
+export const reportedPaths = ({ paths }: SiteModel): LearntPath[] => paths.filter((path) => isPresent(path) && path.partOf === undefined);
+
+export const reportedPowerOf = (path: LearntPath): number => path.wide?.power ?? powerOf(path);
+
+/** Now, or before it ended. */
+export const powerOf = ({ stages }: Path): number => stages.findLast(({ process }) => process)?.process?.power ?? 0;
+
+/** The process of a path of which only the power is known. */
+export const openProcess = (power: number): Process => ({ isRing: false, mean: [0, 0], variance: power, power });
+
+export function copyOfPath<Each extends Path>(path: Each): Each {
+  return {
+    ...path,
+    offset: [...path.offset],
+    signature: [...path.signature],
+    signatureVariances: [...path.signatureVariances],
+    stages: path.stages.map(({ from, process }) => ({
+      from,
+      ...(process && { process: { ...process, mean: [...process.mean] } }),
+    })),
+  };
+}
+
+/** Ends the path's last stage, and any that began later, and starts another. */
+export function startStage(path: Path, from: number, process?: Process): void {
+  path.stages = [...path.stages.filter((stage) => stage.from < from), { from, ...(process && { process }) }];
+}

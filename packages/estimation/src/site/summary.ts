@@ -1,0 +1,121 @@
+// What a fit has found, with its uncertainty, as the plain model that is stored.
+import { NEPERS_PER_DB } from '../model/samples.ts';
+import { ADDITION_COST, LOOSEST_RADIANS, RIVAL_GAP, STRONG_POWER } from './constants.ts';
+import { leadOf, leastPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
+import { matchOf } from './likeness.ts';
+import { isPresent, type LearntPath, type Model, type Noise, PORT_TERMS, powerOf, type SiteModel } from './model.ts';
+import { Posterior } from './posterior.ts';
+import type { Look, Rows } from './rows.ts';
+import { withWideReflectors } from './wide-reflectors.ts';
+
+/** A wrong scene leaves residuals that last, as scatter does. Over so many sweeps, it is taken to be scatter. */
+const LASTING_CORRELATION = 0.25;
+const YOUNG_SWEEPS = 128;
+
+/** At a port of the usual level. */
+export const residualDbOf = ({ variance, knee }: Noise): number => Math.sqrt(variance * (1 + knee * knee)) / NEPERS_PER_DB;
+
+/** Single precision is more than any of these is known to, and halves the stored state. */
+const rounded = (value: number): number => Number(value.toPrecision(7));
+
+/** `others` are the hypotheses that it was compared with. */
+export function summaryOf(rows: Rows, looks: readonly Look[], best: Scored, others: readonly Scored[], pivotDbm: number): SiteModel {
+  const posterior = new Posterior(rows, looks, best.hypothesis, { array: 'all' }).refine(0);
+  const { hypothesis, equations, offsetAt, meanAt } = posterior;
+  const lasting = sweepsPerSample(hypothesis.noise);
+  const sweeps = looks.reduce((sum, look) => sum + look.sweeps, 0);
+  const reference = powerOf(hypothesis.paths.find(isPresent)!);
+  const rivals = others
+    .filter((other) => leadOf(best, other) < RIVAL_GAP)
+    .map((other) => matchOf(rows.space, hypothesis, other.hypothesis));
+  const paths = hypothesis.paths.map((path, index): LearntPath => {
+    const { id, offset, odometer, driftScale, signature, signatureVariances, stages } = path;
+    const at = meanAt[index].at(-1)!;
+    const { mean = [0, 0], power = 1 } = stages.at(-1)!.process ?? {};
+    const [a, b, c] = at < 0 ? [0, 0, 0] : [[at, at], [at + 1, at + 1], [at, at + 1]].map(([i, j]) => equations.sharedCovariance(i, j));
+    const ofMean = ((a * mean[0] ** 2 + b * mean[1] ** 2 + 2 * c * mean[0] * mean[1]) * reference ** 2) / power ** 2;
+    const lacking = rivals.filter(({ partners }) => isPresent(path) && !partners.has(path));
+    return {
+      ...{ id, odometer, driftScale, signatureVariances, stages },
+      offset,
+      signature: signature.map(rounded),
+      levelVariance: Math.min(1, ofMean + signatureVariances[0] / rows.ports),
+      isContested: lacking.some(({ mirrored }) => !mirrored.has(path)),
+      isSideOpen: lacking.some(({ mirrored }) => mirrored.has(path)),
+    };
+  });
+  const unknowns = offsetAt.flatMap((first) => rows.axes.map((_, axis) => (first < 0 ? -1 : first + axis)));
+  const ports = Array.from({ length: rows.ports }, (_, port) => port);
+  const covariances = ports.flatMap((port) => [...equations.blockCovariance(looks.length + port)]);
+  return {
+    paths: withWideReflectors(rows, paths),
+    ports: hypothesis.ports.map(rounded),
+    portVariances: hypothesis.portVariances,
+    trend: hypothesis.trend,
+    floor: hypothesis.floor,
+    noise: hypothesis.noise,
+    pivotDbm,
+    covariance: unknowns.map((a) => unknowns.map((b) => (a < 0 || b < 0 ? 0 : rounded(Math.sqrt(lasting) * equations.sharedCovariance(a, b))))),
+    portSigmas: ports.flatMap((port) => equations.portVariances(port).map((variance) => rounded(Math.sqrt(lasting * variance)))),
+    portCovariances: Buffer.from(Float32Array.from(covariances).buffer).toString('base64'),
+    residualDb: residualDbOf(hypothesis.noise),
+    detectionLimit: detectionLimitOf(rows, hypothesis, looks.length),
+    sweeps,
+  };
+}
+
+/** The larger of what a path needs if it turns, and what may hide in the ports' own errors if it never does. */
+function detectionLimitOf(rows: Rows, model: Model, looks: number): number {
+  const { noise, portVariances, paths } = model;
+  const unknowns = 2 * paths.filter(isPresent).length;
+  // A path also pays for the thousand or so places where it could have been.
+  const cost = 3 * ADDITION_COST;
+  const ofSweep = (4 * noise.variance * (1 + noise.knee ** 2)) / Math.max(1, rows.count - unknowns);
+  const samples = looks / sweepsPerSample(noise);
+  const turning = ofSweep * (Math.sqrt((2 * cost) / samples) + cost / samples);
+  const terms = rows.responses.length > 0 ? portVariances.slice(PORT_TERMS.firstResponse) : [portVariances[PORT_TERMS.gain]];
+  const pattern = terms.reduce((sum, variance) => sum + variance);
+  const freedom = Math.max(1, rows.ports * terms.length - 2 * unknowns);
+  const steady = rows.frequencies > 1 && rows.responses.length === 0 ? 0 : 3 * pattern * Math.min(1, Math.expm1(cost / freedom));
+  return Math.max(turning, steady, leastPowerOf(rows, model, looks));
+}
+
+/** The RMS phase over the array that one sigma of a path's offset makes. */
+export function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel, index: number): number {
+  const own = axes.map((_, axis) => covariance[index * axes.length + axis][index * axes.length + axis]);
+  return Math.sqrt(own.reduce((sum, variance, axis) => sum + variance * space.moments[axis][axis], 0) / (space.geometry.planar ? 2 : 1));
+}
+
+/** Its direction is fixed, and no other scene that fits lacks it. Only such a path's changes are reported. */
+export const isSure = (rows: Rows, model: SiteModel, path: LearntPath): boolean =>
+  !path.isContested && (path.wide !== undefined || looseRadiansOf(rows, model, model.paths.indexOf(path)) <= LOOSEST_RADIANS);
+
+/** Some strong path is contested, or its direction is hardly fixed, or a strong one may be hidden. */
+export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
+  model.detectionLimit > 6 * STRONG_POWER ||
+  (model.sweeps < YOUNG_SWEEPS && model.paths.some(({ signatureVariances }) => signatureVariances[0] > LOOSEST_RADIANS ** 2)) ||
+  (model.sweeps < YOUNG_SWEEPS / 2 && model.noise.correlation > LASTING_CORRELATION) ||
+  model.paths.some(
+    (path, index) =>
+      isPresent(path) &&
+      !path.wide &&
+      path.partOf === undefined &&
+      powerOf(path) > STRONG_POWER &&
+      (path.isContested || path.isSideOpen || looseRadiansOf(rows, model, index) > LOOSEST_RADIANS / 2),
+  );
+
+/** Per port: the value of one of its terms, and its sigma. Terms past the ports' own are the signatures' parts. */
+export function portTermOf({ ports, termsPerPort }: Rows, model: SiteModel, term: number): { value: number; sigma: number }[] {
+  const size = model.portSigmas.length / ports;
+  const part = term - termsPerPort;
+  return Array.from({ length: ports }, (_, port) => ({
+    value: part < 0 ? model.ports[port * termsPerPort + term] : model.paths[part >> 1].signature[2 * port + (part & 1)],
+    sigma: model.portSigmas[port * size + term],
+  }));
+}
+
+/** The ports differ in this term by clearly more than its sigmas. */
+export function showsPortTerm(rows: Rows, model: SiteModel, term: number): boolean {
+  const terms = portTermOf(rows, model, term);
+  return terms.reduce((sum, { value, sigma }) => sum + (value / sigma) ** 2, 0) > terms.length + 2 * Math.sqrt(2 * terms.length);
+}

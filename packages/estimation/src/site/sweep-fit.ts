@@ -1,0 +1,241 @@
+// One sweep under a site model, where only the paths' amplitudes are unknown.
+import type { Sweep } from '@fringewatch/field';
+import { NAMED_SHARE } from '../diagnostics/constants.ts';
+import { centralFrequency } from '../model/geometry.ts';
+import { NEPERS_PER_DB } from '../model/samples.ts';
+import { bestAmplitudes, linearised, radialVarianceOf, refined, sizeAt, widePriors } from './amplitudes.ts';
+import { DISAGREEMENT, MISFIT } from './constants.ts';
+import { scatterOf } from './evidence.ts';
+import { Forward } from './forward.ts';
+import { type LevelMemory, remember, surpriseOf } from './level-memory.ts';
+import { isPresent, type LearntPath, PORT_TERMS, powerOf, type Process, type SiteModel } from './model.ts';
+import { inverseOfFactor, solveSmall } from './normal-equations.ts';
+import { type Look, lookOf, type Rows } from './rows.ts';
+
+export interface PathInSweep {
+  id: number;
+  /** From this sweep alone, and what noise and scatter alone would give it. */
+  powerMw: number;
+  noiseMw: number;
+  /** With what the past adds. Absent where neither shows the path. */
+  powerDbm?: number;
+  sigmaPowerDb: number;
+  /** In cycles, from the reference's. */
+  phase: number;
+  /** How far this sweep alone would move it along each direction cosine, and the variance of that. */
+  move?: { steps: number[]; variance: number };
+}
+
+export interface SweepEstimate {
+  /** The present paths, in the model's order. */
+  paths: PathInSweep[];
+  /** The residual's variance over the usual one, and its degrees of freedom. */
+  misfit: number;
+  freedom: number;
+  residualDb: number;
+  /** The RMS of the readings' own distance from the fit, whatever noise was expected. */
+  missDb: number;
+  /** The sweep's mean power. */
+  scaleDbm: number;
+  delaySeconds: number;
+  /** Ports that disagree with the rest, and those of the ones that were left out that agree with it. */
+  rejected: number[];
+  agreeing: number[];
+  fittedDbm: number[];
+}
+
+export interface SweepContext {
+  memory: LevelMemory;
+  odometers?: Look['odometers'];
+  /** The usual variance of the residual, over the model's. */
+  usualMisfit?: number;
+  /** Ports that are judged against the fit, and take no part in it. */
+  leftOut?: readonly number[];
+}
+
+/** If not, the scene has changed or the sweep is spoilt, and what the frame gives alone must stand. */
+export const fitsSweep = ({ misfit, freedom }: SweepEstimate): boolean =>
+  misfit < MISFIT.ratio + MISFIT.sigmas * Math.sqrt(2 / freedom);
+
+export const withoutPorts = ({ ports }: Rows, sweep: Sweep, some: readonly number[]): Sweep =>
+  some.length === 0
+    ? sweep
+    : { ...sweep, powersDbm: sweep.powersDbm.map((powerDbm, row) => (some.includes(row % ports) ? null : powerDbm)) };
+
+export class SweepFit {
+  readonly paths: LearntPath[];
+  private readonly forward: Forward;
+  private readonly covariances: Float32Array;
+  private readonly priors: Process[];
+
+  constructor(
+    private readonly rows: Rows,
+    readonly model: SiteModel,
+  ) {
+    this.paths = model.paths.filter(isPresent);
+    this.forward = new Forward(rows, { ...model, paths: model.paths.map((path) => ({ ...path, driftScale: 1 })) });
+    this.covariances = new Float32Array(Uint8Array.from(Buffer.from(model.portCovariances, 'base64')).buffer);
+    this.priors = widePriors(this.paths.length);
+  }
+
+  /** The sweep must be calibrated, and hold a reading of a port that is not left out. If it fits, the memory takes it in. */
+  fit(sweep: Sweep, { memory, odometers, usualMisfit = 1, leftOut = [] }: SweepContext): SweepEstimate {
+    const { rows, model, forward, priors, paths } = this;
+    const look = lookOf(rows, withoutPorts(rows, sweep, leftOut), model.pivotDbm, Infinity);
+    look.odometers = odometers ?? Object.fromEntries(paths.map(({ id, odometer }) => [id, odometer]));
+    forward.load(look).weights.fill(usualMisfit ** -0.5);
+    const freedom = Math.max(1, forward.count - forward.unknowns - rows.frequencies + 1);
+    const usualNoise = (2 * usualMisfit * model.noise.variance * (1 + model.noise.knee ** 2)) / freedom;
+    const start = memory.amplitudes?.length === forward.unknowns ? Float64Array.from(memory.amplitudes) : undefined;
+    const rough = bestAmplitudes(forward, start, {
+      priors,
+      surpriseOf: (amplitudes) => surpriseOf(memory, paths, amplitudes, look.level, usualNoise),
+    });
+    this.widen(rough.amplitudes, usualMisfit);
+    const { amplitudes } = refined(forward, rough.amplitudes, priors);
+    if (amplitudes[0] < 0) amplitudes.forEach((part, at) => (amplitudes[at] = -part));
+    forward.evaluate(amplitudes);
+
+    const { rejected, agreeing, excess, missDb } = this.judgePorts(sweep, look, leftOut, memory);
+    const misfit = (forward.clippedSum() - excess) / freedom;
+    const { variance, knee } = model.noise;
+    const fade = Math.max(1, Math.exp(-2 * look.level));
+    const first = centralFrequency(rows.geometry);
+    const estimate: SweepEstimate = {
+      paths: [],
+      misfit,
+      freedom,
+      residualDb: Math.sqrt(misfit * usualMisfit * variance * (1 + fade * knee * knee)) / NEPERS_PER_DB,
+      missDb,
+      scaleDbm: look.scaleDbm,
+      delaySeconds: look.delaySeconds,
+      rejected,
+      agreeing,
+      fittedDbm: Array.from(
+        forward.fitted.subarray(first * rows.ports, (first + 1) * rows.ports),
+        (amplitude) => look.unitsDbm[first] + Math.log(amplitude) / NEPERS_PER_DB,
+      ),
+    };
+    estimate.paths = this.pathsOf(amplitudes, look, memory, fitsSweep(estimate));
+    return estimate;
+  }
+
+  /** A reading is less certain where the array is, as in a mix of the paths' phases that the site has not shown yet. */
+  private widen(amplitudes: Float64Array, usualMisfit: number): void {
+    const { rows, forward, covariances } = this;
+    const size = rows.termsPerPort + 2 * this.model.paths.length;
+    const byPort = new Float64Array(size);
+    const { variance, knee } = this.model.noise;
+    forward.evaluate(amplitudes);
+    for (let row = 0; row < rows.count; row++) {
+      forward.fillByPort(row, amplitudes, byPort);
+      let sum = 0;
+      for (let i = 0, at = (row % rows.ports) * size * size; i < size; i++)
+        for (let j = 0; j < size; j++) sum += byPort[i] * covariances[at++] * byPort[j];
+      // The derivatives carry the row's robust weight, which is taken out again. A row without a reading has none.
+      const square = forward.fitted[row] ** 2;
+      const plain = square / (square + knee * knee) / variance;
+      const share = forward.byGain[row] > 0 ? sum / forward.byGain[row] ** 2 : covariances[(row % rows.ports) * size * size];
+      forward.weights[row] = 1 / Math.sqrt(usualMisfit + Math.max(0, share * plain));
+    }
+  }
+
+  private judgePorts(
+    { powersDbm }: Sweep,
+    look: Look,
+    leftOut: readonly number[],
+    memory: LevelMemory,
+  ): Pick<SweepEstimate, 'rejected' | 'agreeing' | 'missDb'> & { excess: number } {
+    const { rows, forward, model } = this;
+    const { ports, frequencies } = rows;
+    const { variance, knee } = model.noise;
+    const floor = knee * knee * Math.max(1, Math.exp(-2 * look.level));
+    const [wild, calm] = [new Array<number>(ports).fill(0), new Array<number>(ports).fill(0)];
+    const excesses = new Array<number>(ports).fill(0);
+    const strains = (memory.strains = memory.strains?.slice() ?? new Array<number>(ports).fill(0));
+    let [squaresDb, count] = [0, 0];
+    powersDbm.forEach((powerDbm, row) => {
+      if (powerDbm === null) return;
+      const [port, fitted] = [row % ports, forward.fitted[row]];
+      const measured = Math.exp(NEPERS_PER_DB * (powerDbm - look.unitsDbm[Math.floor(row / ports)]));
+      const isOut = leftOut.includes(port);
+      const spread = variance * (Math.min(measured, fitted) ** 2 + floor) / forward.weights[row] ** 2;
+      const square = isOut ? (measured - fitted) ** 2 / spread : forward.squares[row];
+      // The model's own error is an amplitude, which near a null is many dB. So it is judged against a usual port's.
+      const isPlain = Math.abs(measured - fitted) > (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2);
+      // An error that has grown by degrees is the model's, or a gain that drifts, and the next fit must see it.
+      const isSudden = isOut || Math.abs(strains[port]) < DISAGREEMENT.strain;
+      if (square > DISAGREEMENT.square / (isOut ? 2 : 1) && isPlain && isSudden) {
+        wild[port]++;
+        if (!isOut) excesses[port] += Math.min(square, DISAGREEMENT.square / 2.5) - 1;
+      } else {
+        if (!isPlain && fitted > 0.3) calm[port]++;
+        if (!isOut) strains[port] = Math.round(100 * strains[port] + (25 / frequencies) * (Math.sign(measured - fitted) * Math.sqrt(square) - strains[port])) / 100;
+      }
+      if (!isOut) [squaresDb, count] = [squaresDb + (Math.log(measured / fitted) / NEPERS_PER_DB) ** 2, count + 1];
+    });
+    const all = wild.flatMap((rowsOff, port) => (rowsOff >= NAMED_SHARE * frequencies ? [port] : []));
+    const fresh = all.filter((port) => !leftOut.includes(port));
+    const areFew = fresh.length <= Math.max(1, DISAGREEMENT.mostShare * ports) && forward.wildness === 1;
+    return {
+      rejected: areFew ? all : all.filter((port) => leftOut.includes(port)),
+      agreeing: leftOut.filter((port) => calm[port] > frequencies / 2),
+      excess: areFew ? fresh.reduce((sum, port) => sum + excesses[port], 0) : 0,
+      missDb: Math.sqrt(squaresDb / Math.max(1, count)),
+    };
+  }
+
+  private pathsOf(amplitudes: Float64Array, look: Look, memory: LevelMemory, fits: boolean): PathInSweep[] {
+    const { rows, model, forward, paths } = this;
+    const size = amplitudes.length;
+    const { factor } = linearised(forward, amplitudes, this.priors);
+    const covariance = inverseOfFactor(factor, 0, size, size);
+    const radial = paths.map((_, path) => radialVarianceOf(amplitudes, covariance, path));
+    const steadied = remember(memory, paths, amplitudes, look.level, radial, fits);
+    const unitMw = 10 ** (look.scaleDbm / 10);
+    const ofScatter = (2 * scatterOf(model.noise)) / rows.count;
+    const ofGains = model.portVariances[PORT_TERMS.gain] / rows.ports;
+    return paths.flatMap((path, at) => {
+      if (path.partOf !== undefined) return [];
+      // A wide reflector's amplitude is the sum of its waves' at the ports' centre.
+      const parts = path.wide ? [...paths.keys()].filter((other) => other === at || paths[other].partOf === path.id) : [at];
+      const [re, im] = at === 0 ? [amplitudes[0], 0] : [1, 0].map((back) => parts.reduce((sum, part) => sum + amplitudes[2 * part - back], 0));
+      const size = Math.hypot(re, im);
+      const level = path.wide ? (size * size > 8 * radial[at] ? { size, variance: radial[at] } : undefined) : steadied[at];
+      const isClear = at > 0 && fits && !path.wide && Math.min(size * size, powerOf(path)) > 20 * radial[at];
+      return {
+        id: path.id,
+        powerMw: unitMw * size * size,
+        noiseMw: unitMw * (2 * radial[at] + ofScatter),
+        powerDbm: level && look.scaleDbm + Math.log(level.size) / NEPERS_PER_DB,
+        sigmaPowerDb: Math.sqrt((level ? level.variance / level.size ** 2 : 1) + path.levelVariance + ofGains) / NEPERS_PER_DB,
+        phase: Math.atan2(im, re) / (2 * Math.PI),
+        move: isClear ? this.moveOf(amplitudes, at, factor) : undefined,
+      };
+    });
+  }
+
+  /** One Gauss-Newton step for a path's direction, with the amplitudes free. */
+  private moveOf(amplitudes: Float64Array, path: number, factor: Float64Array): PathInSweep['move'] {
+    const { rows, forward } = this;
+    const size = amplitudes.length;
+    const byAmplitudes = new Float64Array(size);
+    const axes = rows.axes.slice(0, rows.geometry.planar ? 2 : 1).map(({ radians }) => ({ radians, pull: 0, own: 0, shared: new Float64Array(size) }));
+    for (let row = 0; row < rows.count; row++) {
+      forward.fillByAmplitudes(row, byAmplitudes);
+      const byPhase = amplitudes[2 * path - 1] * byAmplitudes[2 * path] - amplitudes[2 * path] * byAmplitudes[2 * path - 1];
+      for (const axis of axes) {
+        const slope = byPhase * axis.radians[row];
+        axis.pull += slope * forward.residuals[row];
+        axis.own += slope * slope;
+        for (let at = 0; at < size; at++) axis.shared[at] += slope * byAmplitudes[at];
+      }
+    }
+    const informations = axes.map(({ own, shared }) => {
+      const solved = shared.slice();
+      solveSmall(factor, size, solved);
+      return Math.max(1e-9, own - shared.reduce((sum, value, at) => sum + value * solved[at], 0));
+    });
+    return { steps: axes.map(({ pull }, at) => pull / informations[at]), variance: 1 / Math.min(...informations) };
+  }
+}

@@ -1,0 +1,46 @@
+// The site model of a run of sweeps that are all at hand, and each sweep under it.
+import type { Sweep } from '@fringewatch/field';
+import { plus, polar } from '../model/phasors.ts';
+import type { PreparedSetup } from '../prepared.ts';
+import { fitSite } from './fit.ts';
+import { addKeyframe, type Keyframe } from './keyframes.ts';
+import { freshMemory } from './level-memory.ts';
+import type { SiteModel } from './model.ts';
+import { type Rows, rowsOf } from './rows.ts';
+import { type SweepEstimate, SweepFit } from './sweep-fit.ts';
+
+export interface FittedWindow {
+  rows: Rows;
+  model: SiteModel;
+  estimates: SweepEstimate[];
+  fitter: SweepFit;
+}
+
+/** The sweeps must be calibrated, and each hold a reading. */
+export function fittedWindow(setup: PreparedSetup, sweeps: readonly Sweep[]): FittedWindow {
+  const rows = rowsOf(setup);
+  const keyframes: Keyframe[] = [];
+  sweeps.forEach((sweep, at) => addKeyframe(keyframes, sweep, { at: at + 1, timeMs: null }));
+  const first = fitSite(setup, { keyframes, nextId: 0 });
+  // The first fit has learnt the kind of noise, by which the second weighs the readings.
+  const model = fitSite(setup, { keyframes, ...first }).model!;
+  const fitter = new SweepFit(rows, model);
+  const memory = freshMemory(fitter.paths);
+  return { rows, model, estimates: sweeps.map((sweep) => fitter.fit(sweep, { memory })), fitter };
+}
+
+/** The share of the power that changes against the first path from sweep to sweep, less what noise makes of it. */
+export function turningShareOf({ model, estimates }: FittedWindow): number {
+  let share = 0;
+  for (let index = 1; index < model.paths.length; index++) {
+    let mean = { re: 0, im: 0 };
+    for (const { paths } of estimates) {
+      const { powerMw, noiseMw, phase } = paths[index];
+      const totalMw = paths.reduce((sum, path) => sum + path.powerMw, 0);
+      mean = plus(mean, polar(Math.sqrt(powerMw / totalMw) / estimates.length, phase));
+      share += (powerMw - noiseMw) / totalMw / estimates.length;
+    }
+    share -= mean.re ** 2 + mean.im ** 2;
+  }
+  return Math.max(0, share);
+}

@@ -1,0 +1,83 @@
+import type { PathState, Sighting } from '@fringewatch/contracts';
+import type { LearnerState } from '@fringewatch/estimation';
+import type { Vector } from './vectors.ts';
+
+/** A path as events speak of it, but for its level. */
+export interface Description extends Pick<Sighting, 'candidates'> {
+  state: Omit<PathState, 'relativeDb'>;
+}
+
+export interface Place {
+  /** From the anchor's path, in the one mirror image that all of a site's tracks share. */
+  offset: Vector;
+  variance: number;
+  description?: Description;
+}
+
+/** One path over time. */
+export interface Track {
+  id: number;
+  slot: number;
+  /** Only single frames have shown a `candidate`. One that is `gone` is remembered in case it returns. */
+  status: 'candidate' | 'present' | 'gone';
+  /** Its path in the site model, while it has one. */
+  pathId?: number;
+  /** Where it was first learnt or last reported to be, and where it is. */
+  baseline: Place;
+  now: Place;
+  /** Sweeps for which it has been far enough from its baseline to have moved. */
+  awaySweeps?: number;
+  /** While it keeps drifting: the moves that have been reported, and the sweep of the last, or of its last standing still. */
+  moving?: { moves: number; since: number };
+  /** Against the anchor's path, when it was last seen. */
+  relativeDb: number;
+  /** A level's baseline that waits for the path's next model, in any unit that all tracks share. */
+  baselineMw?: number;
+  /** Frames since one showed it. */
+  idleFrames: number;
+}
+
+export interface AnchorMemory {
+  track: number;
+  /** False while several paths may each be the lowest. */
+  isKnown: boolean;
+  /** A track that was too nearly as strong, while learning, to be ruled out as the anchor's. */
+  contender?: number;
+  /** On a mast, the track of its reflection in the ground. */
+  image?: number;
+}
+
+export interface Learning {
+  frames: number;
+  sinceMs: number | null;
+  /** Learning again, after an edit that left the anchor alone: it stays with its path, overtaken or not. */
+  keepsAnchor?: true;
+}
+
+/** Digests of the parts of the site file that the baselines depend on. */
+export interface Basis {
+  anchor: string;
+  model: string;
+  ports: string;
+  layout: string;
+  /** The order of the ports and frequencies, which the site model's lists follow. Absent in format 1. */
+  order?: string;
+}
+
+/** All that is believed about one site. Plain JSON, and bounded. */
+export interface SiteState {
+  basis: Basis;
+  /** Absent once the baselines are learnt. */
+  learning?: Learning;
+  learner: LearnerState;
+  /** Sweeps since the learner started, until it has a model. */
+  unmodelledSweeps?: number;
+  /** A track's offset is its path's times `sign`, less `shift`. */
+  sign: 1 | -1;
+  shift: Vector;
+  tracks: Track[];
+  nextTrack: number;
+  anchor?: AnchorMemory;
+  /** The times of the last few frames. */
+  timesMs: number[];
+}
