@@ -11,7 +11,7 @@ function subtractPair(at: usize, low: v128, high: v128): void {
 
 /** The lower triangle of `target` loses the product of the transpose of `rows` with `rows`. */
 export function subtractGram(target: usize, rows: usize, count: i32, width: i32): void {
-  const stride = <usize>width << 3;
+  const stride = (<usize>width) << 3;
   for (let first = 0; first < count; first += PASS_ROWS) {
     const from = rows + <usize>first * stride;
     const to = rows + <usize>min(count, first + PASS_ROWS) * stride;
@@ -55,13 +55,13 @@ function dot(a: usize, b: usize, length: i32): f64 {
   let low = f64x2.splat(0);
   let high = low;
   let at: usize = 0;
-  for (const end = <usize>(length & ~3) << 3; at < end; at += 32) {
+  for (const end = (<usize>(length & ~3)) << 3; at < end; at += 32) {
     low = f64x2.add(low, f64x2.mul(v128.load(a + at), v128.load(b + at)));
     high = f64x2.add(high, f64x2.mul(v128.load(a + at, 16), v128.load(b + at, 16)));
   }
   low = f64x2.add(low, high);
   let sum = f64x2.extract_lane(low, 0) + f64x2.extract_lane(low, 1);
-  for (const end = <usize>length << 3; at < end; at += 8) sum += load<f64>(a + at) * load<f64>(b + at);
+  for (const end = (<usize>length) << 3; at < end; at += 8) sum += load<f64>(a + at) * load<f64>(b + at);
   return sum;
 }
 
@@ -70,16 +70,16 @@ function dot(a: usize, b: usize, length: i32): f64 {
  * hand sides, and are solved forwards. A pivot that rounding has left without a positive value is given a tiny one.
  */
 export function factorDense(matrix: usize, size: i32, count: i32, width: i32): void {
-  const stride = <usize>width << 3;
+  const stride = (<usize>width) << 3;
   for (let i = 0; i < count; i++) {
     const row = matrix + <usize>i * stride;
     for (let j = 0; j < min(i, size); j++) {
       const other = matrix + <usize>j * stride;
-      const column = <usize>j << 3;
+      const column = (<usize>j) << 3;
       store<f64>(row + column, (load<f64>(row + column) - dot(row, other, j)) / load<f64>(other + column));
     }
     if (i >= size) continue;
-    const pivot = row + (<usize>i << 3);
+    const pivot = row + ((<usize>i) << 3);
     const whole = load<f64>(pivot);
     store<f64>(pivot, Math.sqrt(max(whole - dot(row, row, i), 1e-12 * abs(whole) + 1e-30)));
   }
@@ -94,18 +94,18 @@ export function solveForwards(
   width: i32,
   isTriangle: bool,
 ): void {
-  const stride = <usize>width << 3;
+  const stride = (<usize>width) << 3;
   for (let i = 0; i < size; i++) {
     const row = rows + <usize>i * stride;
-    const factors = factor + (<usize>(i * factorWidth) << 3);
+    const factors = factor + ((<usize>(i * factorWidth)) << 3);
     for (let k = 0; k < i; k++) {
-      const scale = v128.load64_splat(factors + (<usize>k << 3));
+      const scale = v128.load64_splat(factors + ((<usize>k) << 3));
       const other = rows + <usize>k * stride;
-      const end = isTriangle ? <usize>(k + 1) << 3 : stride;
+      const end = isTriangle ? (<usize>(k + 1)) << 3 : stride;
       for (let at: usize = 0; at < end; at += 32)
         subtractPair(row + at, f64x2.mul(scale, v128.load(other + at)), f64x2.mul(scale, v128.load(other + at, 16)));
     }
-    const inverse = f64x2.splat(1 / load<f64>(factors + (<usize>i << 3)));
+    const inverse = f64x2.splat(1 / load<f64>(factors + ((<usize>i) << 3)));
     for (let at: usize = 0; at < stride; at += 16) v128.store(row + at, f64x2.mul(inverse, v128.load(row + at)));
   }
 }

@@ -35,7 +35,11 @@ const LEAST_LOOK_GAP_MS = 100;
 const DRAIN_MS = 1200;
 
 /** Solves frames alone, in any order and on any replica. Those of the `learntSites` are passed on unsolved. */
-export function startFrameSolver(context: ServiceContext, options: SolverOptions = {}, learntSites: ReadonlySet<string> = new Set()): Service {
+export function startFrameSolver(
+  context: ServiceContext,
+  options: SolverOptions = {},
+  learntSites: ReadonlySet<string> = new Set(),
+): Service {
   return new FrameSolver(context, learntSites, options);
 }
 

@@ -9,7 +9,10 @@ import type { PreparedSetup } from '../prepared.ts';
 const LEAST_AMPLITUDE = 0.17;
 
 /** At most one for each mirror image; none without bearings. The first path must be the strongest. */
-export function orientationsOf(setup: PreparedSetup, paths: readonly Pick<FitWave, 'amplitude' | 'offset'>[]): Orientation[] {
+export function orientationsOf(
+  setup: PreparedSetup,
+  paths: readonly Pick<FitWave, 'amplitude' | 'offset'>[],
+): Orientation[] {
   const strong = paths.filter((path, index) => index === 0 || path.amplitude > LEAST_AMPLITUDE * paths[0].amplitude);
   const isSolid = setup.aperture.z !== undefined;
   const originsOf = (waves: Scene['waves']): Orientation[] => {

@@ -88,8 +88,12 @@ function rivalLevelsOf({ model, fitter }: FittedWindow, sweep: Sweep, best: Swee
   const count = model.paths.length;
   if (count < 3) return [];
   const strongDbm = best.scaleDbm + 10 * Math.log10(HIDDEN_PATH_SHARE);
-  const differs = ({ powerDbm = -Infinity, sigmaPowerDb }: PathInSweep, { powerDbm: otherDbm = -Infinity }: PathInSweep): boolean =>
-    Math.max(powerDbm, otherDbm) > strongDbm && Math.abs(powerDbm - otherDbm) > Math.max(RIVAL_LEVEL_DB, SYMPTOM_SIGMAS * sigmaPowerDb);
+  const differs = (
+    { powerDbm = -Infinity, sigmaPowerDb }: PathInSweep,
+    { powerDbm: otherDbm = -Infinity }: PathInSweep,
+  ): boolean =>
+    Math.max(powerDbm, otherDbm) > strongDbm &&
+    Math.abs(powerDbm - otherDbm) > Math.max(RIVAL_LEVEL_DB, SYMPTOM_SIGMAS * sigmaPowerDb);
   // The fit leans to the levels that it remembers, so each path in turn is remembered as the strongest.
   const others = model.paths.map((lead) => {
     const memory = freshMemory(model.paths);

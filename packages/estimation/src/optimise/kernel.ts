@@ -50,7 +50,14 @@ interface Exports extends Record<Variable, { readonly value: number }> {
   reserve(bytes: number): number;
   subtractGram(target: number, rows: number, count: number, width: number): void;
   factorDense(matrix: number, size: number, count: number, width: number): void;
-  solveForwards(factor: number, size: number, factorWidth: number, rows: number, width: number, isTriangle: boolean): void;
+  solveForwards(
+    factor: number,
+    size: number,
+    factorWidth: number,
+    rows: number,
+    width: number,
+    isTriangle: boolean,
+  ): void;
   shapeParameters(paths: number, site: number, path: number, sweep: number, pathSweep: number): void;
   shapeSamples(portRows: number, frequencies: number, sweeps: number, coherent: boolean, timed: boolean): void;
   allocate(entries: number, own: number, shared: number, portBlocks: number, hasResponse: boolean): void;

@@ -36,7 +36,12 @@ export function radialVarianceOf(amplitudes: Float64Array, covariance: Float64Ar
 }
 
 /** A path on a ring follows it, since a straight step along the ring would leave it. */
-export function stepped(from: Float64Array, step: Float64Array, scale: number, processes: readonly Process[]): Float64Array {
+export function stepped(
+  from: Float64Array,
+  step: Float64Array,
+  scale: number,
+  processes: readonly Process[],
+): Float64Array {
   const to = new Float64Array(from.length);
   for (let at = 0; at < to.length; at++) to[at] = from[at] + scale * step[at];
   for (let path = 1, at = 1; path < processes.length; path++, at += 2) {
@@ -74,7 +79,10 @@ export function linearised(
   processes: readonly Process[],
 ): { factor: Float64Array; step: Float64Array } {
   const size = amplitudes.length;
-  const { factor, step } = (scratches[size] ??= { factor: new Float64Array(size * size), step: new Float64Array(size) });
+  const { factor, step } = (scratches[size] ??= {
+    factor: new Float64Array(size * size),
+    step: new Float64Array(size),
+  });
   const { count } = forward.rows;
   const { residuals } = forward;
   const columns = forward.byAmplitudes();
@@ -103,7 +111,12 @@ export function linearised(
 }
 
 /** Gauss-Newton from one start. It gives up once it can't hope to beat `rival`. */
-export function refined(forward: Forward, start: Float64Array, processes: readonly Process[], rival = Infinity): Refined {
+export function refined(
+  forward: Forward,
+  start: Float64Array,
+  processes: readonly Process[],
+  rival = Infinity,
+): Refined {
   const at = (amplitudes: Float64Array): Refined => {
     const loss = forward.evaluate(amplitudes);
     return { amplitudes, loss, cost: loss + costOfPriors(processes, amplitudes) };
@@ -127,7 +140,11 @@ export function swapsOf(amplitudes: Float64Array): Float64Array[] {
   return sizes.flatMap((size, other) => {
     if (other === lead || size * size < (MAY_LEAD / 10) * sizes[lead] ** 2) return [];
     const ratio = sizes[lead] / size;
-    return [amplitudes.map((part, at) => ((at + 1) >> 1 === other ? part * ratio : (at + 1) >> 1 === lead ? part / ratio : part))];
+    return [
+      amplitudes.map((part, at) =>
+        (at + 1) >> 1 === other ? part * ratio : (at + 1) >> 1 === lead ? part / ratio : part,
+      ),
+    ];
   });
 }
 
@@ -172,11 +189,16 @@ export interface Preference {
 }
 
 /** The best minimum of the loaded look. Other starts than `start` are tried for as long as the best looks wrong. */
-export function bestAmplitudes(forward: Forward, start: Float64Array | undefined, preference: Preference = {}): Refined {
+export function bestAmplitudes(
+  forward: Forward,
+  start: Float64Array | undefined,
+  preference: Preference = {},
+): Refined {
   const { processes } = forward;
   const { priors = processes, surpriseOf = (): number => 0, misfit = 1 } = preference;
   const freedom = Math.max(1, forward.count - forward.unknowns);
-  const plausible = misfit * (freedom + PLAUSIBLE_SIGMAS * Math.sqrt(2 * freedom)) + (preference.surpriseOf ? 5 : 2) * processes.length;
+  const plausible =
+    misfit * (freedom + PLAUSIBLE_SIGMAS * Math.sqrt(2 * freedom)) + (preference.surpriseOf ? 5 : 2) * processes.length;
   const leastPriorCost = priors.slice(1).reduce((sum, prior) => sum + priorCost(prior, 1, ...prior.mean), 0);
   let best: Refined | undefined;
   let bestCost = Infinity;

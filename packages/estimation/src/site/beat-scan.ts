@@ -62,15 +62,16 @@ export function beatPeaks(
   const peaks: Offset[] = [];
   for (const { offset } of highestFirst(points)) {
     if (peaks.length === wanted) break;
-    if ([...known, ...peaks].every((other) => space.separation(offset, other) > SAME_PATH_RADIANS))
-      peaks.push(offset);
+    if ([...known, ...peaks].every((other) => space.separation(offset, other) > SAME_PATH_RADIANS)) peaks.push(offset);
   }
   return peaks;
 }
 
 /** Of the ports that most sweeps read: each pair's powers multiplied, and summed over the sweeps that read them all. */
 function powerProductsOf(sweeps: readonly Float64Array[]): { ports: number[]; products: Float64Array } {
-  const ports = [...sweeps[0].keys()].filter((port) => sweeps.filter((each) => each[port] >= 0).length > sweeps.length / 2);
+  const ports = [...sweeps[0].keys()].filter(
+    (port) => sweeps.filter((each) => each[port] >= 0).length > sweeps.length / 2,
+  );
   const products = new Float64Array(ports.length ** 2);
   for (const sweep of sweeps) {
     const powers = ports.map((port) => sweep[port]);

@@ -13,7 +13,13 @@ import { type Look, paddedRow, type Rows, spaceOf } from './rows.ts';
 function scanned(rows: Rows, hypothesis: Hypothesis, looks: readonly Look[], wanted: number, run: number): Offset[] {
   const { geometry, setup, units } = rows;
   const forward = new Forward(rows, hypothesis);
-  const { space, timing } = units.doppler < 0 ? { space: rows.space, timing: undefined } : spaceOf(setup, looks.map(({ sweep }) => sweep));
+  const { space, timing } =
+    units.doppler < 0
+      ? { space: rows.space, timing: undefined }
+      : spaceOf(
+          setup,
+          looks.map(({ sweep }) => sweep),
+        );
   const gradients = looks.map((look) => {
     forward.load(look).evaluate(amplitudesIn(hypothesis, look)!);
     const [re, im] = [new Float32Array(geometry.rows), new Float32Array(geometry.rows)];
@@ -65,7 +71,8 @@ export function candidatesOf(
   const chosen: Offset[] = [];
   for (let rank = 0; rank < wanted; rank++)
     for (const { [rank]: offset } of lists)
-      if (offset && chosen.every((other) => rows.space.separation(offset, other) > SAME_PATH_RADIANS / 2)) chosen.push(offset);
+      if (offset && chosen.every((other) => rows.space.separation(offset, other) > SAME_PATH_RADIANS / 2))
+        chosen.push(offset);
   return chosen;
 }
 

@@ -33,8 +33,11 @@ export function follow(drift: Drift, steps: readonly number[], variance: number,
     const square = steps.reduce((sum, _, axis) => sum + (seen[axis] - filter.odometer[axis]) ** 2, 0) / whole;
     // One spoilt sweep must neither move a filter far nor decide among them.
     const gain = (before / whole) * Math.min(1, 4 / Math.sqrt(square));
-    filter.cost = filter.cost * (1 - 1 / DRIFT.memory) + 8 * Math.log1p(square / 6) + steps.length * Math.log(whole / variance);
-    filter.odometer = filter.odometer.map((reading, axis) => reading + (axis < steps.length ? gain * (seen[axis] - reading) : 0));
+    filter.cost =
+      filter.cost * (1 - 1 / DRIFT.memory) + 8 * Math.log1p(square / 6) + steps.length * Math.log(whole / variance);
+    filter.odometer = filter.odometer.map(
+      (reading, axis) => reading + (axis < steps.length ? gain * (seen[axis] - reading) : 0),
+    );
     filter.variance = before * (1 - gain);
     const cost = filter.cost + (at > 0 ? DRIFT.cost : 0);
     if (cost < least) [least, drift.odometer, drift.variance] = [cost, filter.odometer, filter.variance];

@@ -20,16 +20,20 @@ const STEPS = { screen: 10, first: 5, more: 6 };
 export const sweepsPerSample = ({ correlation }: Noise): number => (1 + correlation) / Math.max(0.1, 1 - correlation);
 
 /** The power of the diffuse field. Its phases turn too, so the residuals share only about half of it from sweep to sweep. */
-export const scatterOf = ({ variance, knee, correlation }: Noise): number => 2 * variance * (1 + knee * knee) * Math.min(1, 2 * correlation);
+export const scatterOf = ({ variance, knee, correlation }: Noise): number =>
+  2 * variance * (1 + knee * knee) * Math.min(1, 2 * correlation);
 
 /** A weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are brighter. */
 export const leastPowerOf = ({ count }: Rows, { noise }: Model, sweeps: number): number =>
   LEAST_POWER +
-  scatterOf(noise) * Math.min(ABOVE_SCATTER.mostShare, ABOVE_SCATTER.beams / count) * (1 + Math.min(2, ABOVE_SCATTER.sweeps / sweeps));
+  scatterOf(noise) *
+    Math.min(ABOVE_SCATTER.mostShare, ABOVE_SCATTER.beams / count) *
+    (1 + Math.min(2, ABOVE_SCATTER.sweeps / sweeps));
 
 /** How much likelier the first is than the second, in independent samples. */
 export const leadOf = (first: Scored, second: Scored): number =>
-  (second.score - first.score) / Math.min(...[first, second].map(({ hypothesis }) => sweepsPerSample(hypothesis.noise)));
+  (second.score - first.score) /
+  Math.min(...[first, second].map(({ hypothesis }) => sweepsPerSample(hypothesis.noise)));
 
 export class Evidence {
   /** The looks on which moves are tried first. */
@@ -43,7 +47,7 @@ export class Evidence {
     readonly looks: readonly Look[],
     public nextId: number,
   ) {
-    this.few = spreadOver(looks, Math.max(6, Math.min(SCREEN.looks, Math.floor(SCREEN.looks ** 2 * 2 / rows.count))));
+    this.few = spreadOver(looks, Math.max(6, Math.min(SCREEN.looks, Math.floor((SCREEN.looks ** 2 * 2) / rows.count))));
     this.mostPaths = Math.max(1, Math.min(rows.setup.model.maxComponents + 1, Math.floor((rows.count + 1) / 3)));
   }
 
@@ -60,12 +64,22 @@ export class Evidence {
   /** On all the looks, with everything free. */
   score(start: Hypothesis, rival = Infinity): Scored {
     const { rows, looks } = this;
-    solveAmplitudes(rows, start, looks.filter((look) => !hasAmplitudes(start, look)));
+    solveAmplitudes(
+      rows,
+      start,
+      looks.filter((look) => !hasAmplitudes(start, look)),
+    );
     const first = this.refine(start, looks, { array: 'all' }, STEPS.first, rival);
     if (first.isSettled || first.score > rival + 10 * SCREEN.margin) return first;
     // With the noise known, the looks that sit in a false minimum stand out.
     solveAmplitudes(rows, first.hypothesis, looks);
-    return this.refine(first.hypothesis, looks, { array: 'all' }, STEPS.more * (looks.length > 2 * SCREEN.looks ? 1 : 3), rival);
+    return this.refine(
+      first.hypothesis,
+      looks,
+      { array: 'all' },
+      STEPS.more * (looks.length > 2 * SCREEN.looks ? 1 : 3),
+      rival,
+    );
   }
 
   /** Whether `richer` shows that this path of its own is real, against the same scene without it. */
@@ -97,9 +111,22 @@ export class Evidence {
     });
   }
 
-  private refine(start: Hypothesis, looks: readonly Look[], freedom: Freedom, steps: number, rival: number): Scored & { isSettled: boolean } {
-    const { hypothesis, score, work, fits, isSettled } = new Posterior(this.rows, looks, start, freedom).refine(steps, rival);
+  private refine(
+    start: Hypothesis,
+    looks: readonly Look[],
+    freedom: Freedom,
+    steps: number,
+    rival: number,
+  ): Scored & { isSettled: boolean } {
+    const { hypothesis, score, work, fits, isSettled } = new Posterior(this.rows, looks, start, freedom).refine(
+      steps,
+      rival,
+    );
     this.work += work;
-    return { hypothesis, score: Number.isNaN(score) ? Infinity : score, isSettled: isSettled && mean(fits.map(({ wildness }) => wildness)) < 1.05 };
+    return {
+      hypothesis,
+      score: Number.isNaN(score) ? Infinity : score,
+      isSettled: isSettled && mean(fits.map(({ wildness }) => wildness)) < 1.05,
+    };
   }
 }

@@ -2,7 +2,16 @@
 // fitted with the same model, so a path that had only been missed is not taken for news.
 import { sizeAt } from './amplitudes.ts';
 import { candidatesOf } from './candidates.ts';
-import { ABSENT_SHARE, ADDITION_COST, EXPLAINED_RATIO, LONGEST_MOVE, PEAKS_TRIED, RIVAL_GAP, SAME_PATH_RADIANS, SCREEN } from './constants.ts';
+import {
+  ABSENT_SHARE,
+  ADDITION_COST,
+  EXPLAINED_RATIO,
+  LONGEST_MOVE,
+  PEAKS_TRIED,
+  RIVAL_GAP,
+  SAME_PATH_RADIANS,
+  SCREEN,
+} from './constants.ts';
 import { type Evidence, leadOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, copyOf, type FittedPath, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
@@ -35,9 +44,17 @@ function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, off
   const [copy] = copyOf({ ...jumped, paths: [old] }).paths;
   const isReference = jumped.paths.find(isPresent) === old;
   const stages = [{ from, process: openProcess(powerOf(old)) }];
-  jumped.paths.splice(index + 1, 0, { ...copy, id: evidence.nextId++, offset: [...offset], odometer: [0, 0], driftScale: 1, stages });
+  jumped.paths.splice(index + 1, 0, {
+    ...copy,
+    id: evidence.nextId++,
+    offset: [...offset],
+    odometer: [0, 0],
+    driftScale: 1,
+    stages,
+  });
   startStage(old, from);
-  if (isReference) for (const path of jumped.paths.filter(isPresent)) startStage(path, from, openProcess(powerOf(path)));
+  if (isReference)
+    for (const path of jumped.paths.filter(isPresent)) startStage(path, from, openProcess(powerOf(path)));
   return jumped;
 }
 
@@ -63,7 +80,8 @@ export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly
       if (present.length < 2 || !stageAt(path, from - 1)?.process || !isPresent(path)) return;
       // With two paths, either one's jump reads the same.
       if (present.length === 2 && path === present[0]) return;
-      const isNear = (offset: Offset): boolean => Math.hypot(offset[0] - path.offset[0], offset[1] - path.offset[1]) < LONGEST_MOVE;
+      const isNear = (offset: Offset): boolean =>
+        Math.hypot(offset[0] - path.offset[0], offset[1] - path.offset[1]) < LONGEST_MOVE;
       for (const offset of [path.offset, ...offsets.filter(isNear)]) {
         const trial = tried(withJump(evidence, plain.hypothesis, index, offset, from), path.id);
         const { offset: to } = trial.hypothesis.paths[index + 1];
@@ -72,8 +90,16 @@ export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly
     });
     const [first, ...others] = trials.sort((a, b) => a.score - b.score);
     if (!first || plain.score - first.score < ADDITION_COST * sweepsPerSample(old.noise)) break;
-    if (!evidence.outshinesScatter(first.hypothesis, first.hypothesis.paths.find(({ id }) => id === first.arrival.id)!)) break;
-    const hasRival = others.some((other) => leadOf(first, other) < RIVAL_GAP && !matchOf(rows.space, first.hypothesis, other.hypothesis).isSame);
+    if (
+      !evidence.outshinesScatter(
+        first.hypothesis,
+        first.hypothesis.paths.find(({ id }) => id === first.arrival.id)!,
+      )
+    )
+      break;
+    const hasRival = others.some(
+      (other) => leadOf(first, other) < RIVAL_GAP && !matchOf(rows.space, first.hypothesis, other.hypothesis).isSame,
+    );
     const isExplained = mean(evidence.misfitsOf(first.hypothesis, since)) < EXPLAINED_RATIO;
     if (best && !isExplained) break;
     best = { hypothesis: first.hypothesis, arrivals: [...arrivals, first.arrival], isSure: isExplained && !hasRival };
@@ -83,7 +109,11 @@ export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly
 }
 
 /** When a path arrived, and whether it did so at once. Nothing if it seems to have been there all along. */
-export function arrivalOf(evidence: Evidence, hypothesis: Hypothesis, id: number): { from: number; isStep: boolean } | undefined {
+export function arrivalOf(
+  evidence: Evidence,
+  hypothesis: Hypothesis,
+  id: number,
+): { from: number; isStep: boolean } | undefined {
   const { rows, looks } = evidence;
   const always = copyOf(hypothesis);
   const index = always.paths.findIndex((path) => path.id === id);
@@ -94,7 +124,10 @@ export function arrivalOf(evidence: Evidence, hypothesis: Hypothesis, id: number
   const { variance, knee } = always.noise;
   const powers = looks.map((look) => {
     const power = sizeAt(amplitudesIn(always, look)!, forward.load(look).present.indexOf(index)) ** 2;
-    return (power * Math.min(look.sweeps, 4)) / ((4 * variance * (1 + knee * knee)) / Math.max(1, forward.count - forward.unknowns));
+    return (
+      (power * Math.min(look.sweeps, 4)) /
+      ((4 * variance * (1 + knee * knee)) / Math.max(1, forward.count - forward.unknowns))
+    );
   });
   // The likeliest split of a series of exponential powers, in units of the noise, into a weak part and a strong one.
   const total = powers.reduce((sum, power) => sum + power);
@@ -120,14 +153,21 @@ export function arrivalOf(evidence: Evidence, hypothesis: Hypothesis, id: number
  * if the earlier looks allow, with the gains as unknown as they are, that it was absent. If it grew gradually, they must
  * show that.
  */
-export function wasAbsent(evidence: Evidence, hypothesis: Hypothesis, id: number, { from, isStep }: { from: number; isStep: boolean }): boolean {
+export function wasAbsent(
+  evidence: Evidence,
+  hypothesis: Hypothesis,
+  id: number,
+  { from, isStep }: { from: number; isStep: boolean },
+): boolean {
   const split = copyOf(hypothesis);
   const index = split.paths.findIndex((path) => path.id === id);
   const power = powerOf(split.paths[index]);
   const hidden = 2 * (split.portVariances[PORT_TERMS.gain] + split.paths[0].signatureVariances[0]);
   if (isStep && power > 3 * hidden) return true;
   split.paths[index].stages = [0, from].map((at) => ({ from: at, process: openProcess(power) }));
-  const posterior = new Posterior(evidence.rows, evidence.looks, evidence.score(split).hypothesis, { array: 'all' }).refine(0);
+  const posterior = new Posterior(evidence.rows, evidence.looks, evidence.score(split).hypothesis, {
+    array: 'all',
+  }).refine(0);
   const [before, after] = posterior.hypothesis.paths[index].stages.map(({ process }) => Math.sqrt(process!.power));
   const at = posterior.meanAt[index][0];
   const sigma = Math.sqrt(posterior.equations.sharedCovariance(at, at));

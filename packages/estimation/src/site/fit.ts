@@ -44,7 +44,13 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const pivotDbm = model?.pivotDbm ?? Math.round(mean(keyframes.map(({ baseDbm }) => baseDbm)));
   const boundaries = model?.paths.flatMap(({ stages }) => stages.map(({ from }) => from)) ?? [];
   const noise = model ? model.noise.variance * (1 + model.noise.knee ** 2) * (1 - model.noise.correlation) : 0;
-  const looks = looksOf(rows, model ? condensed(rows, keyframes, noise, boundaries, (alarm?.from ?? keyframes[keyframes.length - 1].at) - RAW_SWEEPS) : keyframes, pivotDbm);
+  const looks = looksOf(
+    rows,
+    model
+      ? condensed(rows, keyframes, noise, boundaries, (alarm?.from ?? keyframes[keyframes.length - 1].at) - RAW_SWEEPS)
+      : keyframes,
+    pivotDbm,
+  );
   const fitting = new Fitting(rows, looks, job, pivotDbm);
   if (!model) return fitting.result(fitting.afresh());
   const old = resumed(model, looks, job.odometers);
@@ -54,7 +60,9 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const { evidence } = fitting;
   solveAmplitudes(rows, old, since);
   const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
-    (mean(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) * hypothesis.noise.variance * (1 + hypothesis.noise.knee ** 2)) /
+    (mean(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) *
+      hypothesis.noise.variance *
+      (1 + hypothesis.noise.knee ** 2)) /
     (model.noise.variance * (1 + model.noise.knee ** 2));
   const explanation = explanationOf(evidence, old, since);
   if (!alarm.isOverdue && !explanation?.isSure) return { nextId: job.nextId, arrivals: [] };
@@ -66,7 +74,12 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   if (misfitOf(best) < PLAIN_CHANGE_RATIO) return fitting.result(best);
 
   // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
-  const fresh = new Fitting(rows, looksOf(rows, keyframes.slice(-since.length), pivotDbm), { ...job, nextId: evidence.nextId, watchesFrom: Infinity }, pivotDbm);
+  const fresh = new Fitting(
+    rows,
+    looksOf(rows, keyframes.slice(-since.length), pivotDbm),
+    { ...job, nextId: evidence.nextId, watchesFrom: Infinity },
+    pivotDbm,
+  );
   const renewed = fresh.routine(presentOnly(rows, model), true);
   const left = (residualDbOf(renewed.hypothesis.noise) / model.residualDb) ** 2;
   return left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO
@@ -130,8 +143,13 @@ class Fitting {
     // The search's trials took ids of their own, which need not stay taken.
     const fresh = model.paths.map(({ id }) => id).filter((id) => id >= this.job.nextId);
     const renamed = (id: number): number => (fresh.includes(id) ? this.job.nextId + fresh.indexOf(id) : id);
-    for (const path of model.paths) Object.assign(path, { id: renamed(path.id) }, path.partOf !== undefined && { partOf: renamed(path.partOf) });
-    return { model, nextId: this.job.nextId + fresh.length, arrivals: arrivals.map((each) => ({ ...each, id: renamed(each.id) })) };
+    for (const path of model.paths)
+      Object.assign(path, { id: renamed(path.id) }, path.partOf !== undefined && { partOf: renamed(path.partOf) });
+    return {
+      model,
+      nextId: this.job.nextId + fresh.length,
+      arrivals: arrivals.map((each) => ({ ...each, id: renamed(each.id) })),
+    };
   }
 
   private added(best: Scored, trial: Hypothesis): Scored | undefined {
@@ -162,7 +180,9 @@ function resumed(model: SiteModel, looks: readonly Look[], odometers: FitJob['od
     const first = stageAt(path, looks[0].at);
     if (first) path.stages = [{ ...first, from: 0 }, ...path.stages.filter(({ from }) => from > first.from)];
   }
-  hypothesis.paths = hypothesis.paths.filter((path) => isPresent(path) || looks.some(({ at }) => stageAt(path, at)?.process));
+  hypothesis.paths = hypothesis.paths.filter(
+    (path) => isPresent(path) || looks.some(({ at }) => stageAt(path, at)?.process),
+  );
   return hypothesis;
 }
 
@@ -171,7 +191,12 @@ function presentOnly(rows: Rows, model: Model): Hypothesis {
   const hypothesis = copyOf(model);
   const [{ offset: origin }] = (hypothesis.paths = hypothesis.paths.filter(isPresent));
   hypothesis.paths = hypothesis.paths.map((path) => ({
-    ...planePath(rows, path.id, path.offset.map((value, axis) => value - origin[axis]), powerOf(path)),
+    ...planePath(
+      rows,
+      path.id,
+      path.offset.map((value, axis) => value - origin[axis]),
+      powerOf(path),
+    ),
     signature: path.signature,
     stages: [{ from: 0, process: openProcess(powerOf(path)) }],
   }));

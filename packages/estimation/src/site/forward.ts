@@ -98,7 +98,9 @@ export class Forward {
     for (let row = 0; row < count; row++) {
       const [first, frequency] = [(row % ports) * termsPerPort, Math.floor(row / ports)];
       let gain = model.ports[first + PORT_TERMS.gain];
-      rows.responses.forEach((shape, at) => (gain += model.ports[first + PORT_TERMS.firstResponse + at] * shape[frequency]));
+      rows.responses.forEach(
+        (shape, at) => (gain += model.ports[first + PORT_TERMS.firstResponse + at] * shape[frequency]),
+      );
       rows.trends.forEach((shape, at) => (gain += model.trend[at] * shape[row]));
       this.gains[row] = Math.exp(gain);
       this.slopes[row] = model.ports[first + PORT_TERMS.slope];
@@ -296,7 +298,12 @@ export class Forward {
     for (let row = 0; row < fitted.length; row++) fitted[row] *= spectrum[Math.floor(row / ports)] / mean || 1;
   }
 
-  private steer({ signature }: Path, offset: number[], wave: Float64Array, dopplerRadians?: Float64Array): Float64Array {
+  private steer(
+    { signature }: Path,
+    offset: number[],
+    wave: Float64Array,
+    dopplerRadians?: Float64Array,
+  ): Float64Array {
     const { count, ports, axes, units } = this.rows;
     const bases = axes.map(({ radians }, axis) => (axis === units.doppler && dopplerRadians) || radians);
     for (let row = 0; row < count; row++) {

@@ -26,7 +26,10 @@ export function expectedOf(term: number): Expected {
 export function copyOf(model: Model<Path | FittedPath>): Hypothesis {
   const { paths, ports, portVariances, trend, floor, noise } = model;
   return {
-    paths: paths.map((path) => ({ ...copyOfPath(path), amplitudes: new Map('amplitudes' in path ? path.amplitudes : []) })),
+    paths: paths.map((path) => ({
+      ...copyOfPath(path),
+      amplitudes: new Map('amplitudes' in path ? path.amplitudes : []),
+    })),
     ports: [...ports],
     portVariances: [...portVariances],
     trend: [...trend],
@@ -88,9 +91,17 @@ export function amplitudesIn({ paths }: Hypothesis, look: Look): Float64Array | 
 export const hasAmplitudes = ({ paths }: Hypothesis, look: Look): boolean =>
   paths.every((path) => path.amplitudes.has(look) || !stageAt(path, look.at)?.process);
 
-export function storeAmplitudes({ paths }: Hypothesis, look: Look, present: readonly number[], amplitudes: Float64Array): void {
+export function storeAmplitudes(
+  { paths }: Hypothesis,
+  look: Look,
+  present: readonly number[],
+  amplitudes: Float64Array,
+): void {
   present.forEach((index, path) =>
-    paths[index].amplitudes.set(look, path === 0 ? [amplitudes[0], 0] : [amplitudes[2 * path - 1], amplitudes[2 * path]]),
+    paths[index].amplitudes.set(
+      look,
+      path === 0 ? [amplitudes[0], 0] : [amplitudes[2 * path - 1], amplitudes[2 * path]],
+    ),
   );
 }
 

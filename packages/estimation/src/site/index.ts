@@ -2,7 +2,14 @@ export { arrayReportOf } from './array-report.ts';
 export { FADING_VARIANCE, LONGEST_MOVE } from './constants.ts';
 export { type Job, type JobResult, runJob, runSteps, type Steps } from './jobs.ts';
 export { addKeyframe, sweepOf } from './keyframes.ts';
-export { type Change, freshLearner, type LearnerState, type Observation, type Observing, relearning } from './learner-state.ts';
+export {
+  type Change,
+  freshLearner,
+  type LearnerState,
+  type Observation,
+  type Observing,
+  relearning,
+} from './learner-state.ts';
 export { Learner, odometersOf } from './learner.ts';
 export { freshMemory } from './level-memory.ts';
 export { reportedPaths, reportedPowerOf, type SiteModel } from './model.ts';

@@ -60,7 +60,10 @@ function compared(pair: Keyframe[]): { amplitudes: number[]; scaleDbm: number }[
   const shared = [...lists[0].keys()].filter((row) => lists[0][row] + lists[1][row] >= 0);
   return lists.map((list, at) => {
     const scale = Math.sqrt(shared.reduce((sum, row) => sum + list[row] ** 2, 0) / shared.length);
-    return { amplitudes: list.map((size) => size / scale), scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB };
+    return {
+      amplitudes: list.map((size) => size / scale),
+      scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB,
+    };
   });
 }
 
@@ -94,7 +97,13 @@ export function addKeyframe(
 }
 
 /** They differ by little more than the noise of their means, so the phases have turned by a small part of a radian at most. */
-function areAlike({ count }: Rows, older: Keyframe, newer: Keyframe, noise: number, boundaries: readonly number[]): boolean {
+function areAlike(
+  { count }: Rows,
+  older: Keyframe,
+  newer: Keyframe,
+  noise: number,
+  boundaries: readonly number[],
+): boolean {
   const chance = noise * (1 / older.sweeps + 1 / newer.sweeps) * (1 + 3 / Math.sqrt(count));
   return (
     newer.novelty < chance + noise / 2 &&
@@ -107,15 +116,25 @@ function areAlike({ count }: Rows, older: Keyframe, newer: Keyframe, noise: numb
  * The keyframes with all that are alike averaged, up to `until`. The evidence takes each for a new draw of the paths'
  * amplitudes, so many copies of one pattern would count against a path that turns slowly.
  */
-export function condensed(rows: Rows, all: readonly Keyframe[], noise: number, boundaries: readonly number[], until: number): Keyframe[] {
+export function condensed(
+  rows: Rows,
+  all: readonly Keyframe[],
+  noise: number,
+  boundaries: readonly number[],
+  until: number,
+): Keyframe[] {
   const most = all.reduce((sum, { sweeps }) => sum + sweeps, 0) / LEAST_LOOKS;
   let keyframes = [...all];
-  for (let count = Infinity; keyframes.length < count; ) {
+  for (let count = Infinity; keyframes.length < count;) {
     count = keyframes.length;
     const next: Keyframe[] = [];
     for (let at = 0, isChanged = false; at < count; at++) {
       const [older, newer] = [keyframes[at], keyframes[at + 1]];
-      const merges = at + 1 < count && newer.at < until && older.sweeps + newer.sweeps <= most && areAlike(rows, older, newer, noise, boundaries);
+      const merges =
+        at + 1 < count &&
+        newer.at < until &&
+        older.sweeps + newer.sweeps <= most &&
+        areAlike(rows, older, newer, noise, boundaries);
       const kept = merges ? merged(older, keyframes[++at]) : older;
       next.push(merges || isChanged ? { ...kept, novelty: noveltyOf(next.at(-1), kept) } : kept);
       isChanged = merges;

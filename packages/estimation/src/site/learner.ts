@@ -22,7 +22,17 @@ import type { Change, LearnerState, Observation, Observing } from './learner-sta
 import { copyOfMemory, freshMemory } from './level-memory.ts';
 import { extend, fadingOf, freshLevel, rescale, sumOf } from './level-series.ts';
 import { findLevelChange, type LevelChange, refreshLevels } from './level-test.ts';
-import { copyOfPath, isPresent, type LearntPath, openProcess, powerOf, reportedPaths, type SiteModel, stageAt, startStage } from './model.ts';
+import {
+  copyOfPath,
+  isPresent,
+  type LearntPath,
+  openProcess,
+  powerOf,
+  reportedPaths,
+  type SiteModel,
+  stageAt,
+  startStage,
+} from './model.ts';
 import { accumulate, freshCusums, onsetOf } from './residual-test.ts';
 import { type Rows, rowsOf } from './rows.ts';
 import { hasFrozen, hasSunk, isAtFloor, type Presence, receivedDbmOf, takeLevel } from './signal.ts';
@@ -37,7 +47,11 @@ const LEAST_FRAMES = 3;
 const CROSSING_DB = 2;
 
 export const odometersOf = ({ drifts }: LearnerState): Record<number, number[]> =>
-  Object.fromEntries(Object.entries(drifts).flatMap(([id, { odometer }]) => (odometer.some(Boolean) ? [[id, odometer.map(Math.fround)]] : [])));
+  Object.fromEntries(
+    Object.entries(drifts).flatMap(([id, { odometer }]) =>
+      odometer.some(Boolean) ? [[id, odometer.map(Math.fround)]] : [],
+    ),
+  );
 
 /** The sweeps from `explainsFrom` on did not fit the old model, and are this one's reason. */
 type Adopted = Fit & { explainsFrom?: number };
@@ -62,12 +76,16 @@ export class Learner {
     const observation: Observation = { presence: 'present', changes: [], isRefitted: false, isExplaining: false };
     for (const sweep of frame) Object.assign(observation, this.take(state, sweep, observing));
     if (state.at === before) return observation;
-    const fit = state.model ? yield* this.watch(state, frame.length, observing) : yield* this.learn(state, frame.length, observing);
+    const fit = state.model
+      ? yield* this.watch(state, frame.length, observing)
+      : yield* this.learn(state, frame.length, observing);
     if (fit?.model) {
       const stepsDb = fit.freshFrom === undefined ? undefined : this.missesOf(frame, observation.latest);
       if (stepsDb) observation.changes.push({ type: 'pattern', stepsDb });
       for (const { id: path, replaces } of fit.arrivals)
-        observation.changes.push(replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces });
+        observation.changes.push(
+          replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
+        );
       const { rejected = [], agreeing = [] } = observation.latest ?? {};
       const latest = this.adopt(state, fit, observing);
       observation.latest = latest && { ...latest, rejected: fit.arrivals.length > 0 ? [] : rejected, agreeing };
@@ -75,13 +93,19 @@ export class Learner {
     }
     observation.isExplaining = state.model !== undefined && state.cusums[0].sum > 0;
     if (state.model && observation.latest && fitsSweep(observation.latest)) {
-      for (let change; (change = findLevelChange(state.levels, observing)); ) observation.changes.push(...this.takeLevelChange(state, change, observing));
+      for (let change; (change = findLevelChange(state.levels, observing));)
+        observation.changes.push(...this.takeLevelChange(state, change, observing));
       const { paths } = observation.latest;
       observation.latest.paths = paths.filter(({ id }) => state.levels.some((level) => level.id === id));
     }
     if (state.model && !state.planned) {
       const { variance, knee } = state.model.noise;
-      thin(this.rows, state.keyframes, variance * (1 + knee * knee), state.model.paths.flatMap(({ stages }) => stages.map(({ from }) => from)));
+      thin(
+        this.rows,
+        state.keyframes,
+        variance * (1 + knee * knee),
+        state.model.paths.flatMap(({ stages }) => stages.map(({ from }) => from)),
+      );
     }
     return observation;
   }
@@ -89,7 +113,9 @@ export class Learner {
   /** The job that `observe` will yield in a few sweeps, unless the site changes first. A caller may start it now. */
   plannedJob(state: LearnerState): Job | undefined {
     const { planned, keyframes, dueAt } = state;
-    return planned && { fit: { ...this.jobOf(state), ...planned, keyframes: keyframes.filter(({ at }) => at <= dueAt) } };
+    return (
+      planned && { fit: { ...this.jobOf(state), ...planned, keyframes: keyframes.filter(({ at }) => at <= dueAt) } }
+    );
   }
 
   /** A last fit of all the keyframes, at the end of a recording. Returns whether the model has changed. */
@@ -101,31 +127,41 @@ export class Learner {
     return true;
   }
 
-  private take(state: LearnerState, sweep: Sweep, { timeMs, confirmSweeps }: Observing): { presence: Presence; latest?: SweepEstimate } {
+  private take(
+    state: LearnerState,
+    sweep: Sweep,
+    { timeMs, confirmSweeps }: Observing,
+  ): { presence: Presence; latest?: SweepEstimate } {
     const { rows, setup } = this;
     const { model, signal } = state;
     const leftOut = leftOutOf(state.suspects, setup.ports, sweep);
     // With no more readings than amplitudes, anything fits.
     const readings = sweep.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);
-    if (readings - leftOut.length * rows.frequencies <= 2 * Math.max(1, state.levels.length)) return { presence: 'present', latest: undefined };
+    if (readings - leftOut.length * rows.frequencies <= 2 * Math.max(1, state.levels.length))
+      return { presence: 'present', latest: undefined };
     if (isAtFloor(setup, sweep)) return { presence: 'lost', latest: undefined };
     if (hasFrozen(signal, sweep)) return { presence: 'frozen', latest: undefined };
 
     const odometers = odometersOf(state);
     const memory = copyOfMemory(state.memory);
-    const latest = model && this.fitterOf(model).fit(sweep, { memory, odometers, usualMisfit: state.usualMisfit, leftOut });
+    const latest =
+      model && this.fitterOf(model).fit(sweep, { memory, odometers, usualMisfit: state.usualMisfit, leftOut });
     if (latest && hasSunk(signal, model, latest)) return { presence: 'lost', latest: undefined };
     state.memory = memory;
     takeLevel(signal, receivedDbmOf([sweep])!);
     const fits = !latest || fitsSweep(latest);
     const sound = withoutPorts(rows, sweep, [...leftOut, ...(fits ? (latest?.rejected ?? []) : [])]);
     const { delaysMs } = setup.model.maxDopplerHz > 0 ? sweep : {};
-    addKeyframe(state.keyframes, { powersDbm: sound.powersDbm, delaysMs }, {
-      at: ++state.at,
-      timeMs,
-      ...(Object.keys(odometers).length > 0 && { odometers }),
-      ...(!fits && { isWild: true }),
-    });
+    addKeyframe(
+      state.keyframes,
+      { powersDbm: sound.powersDbm, delaysMs },
+      {
+        at: ++state.at,
+        timeMs,
+        ...(Object.keys(odometers).length > 0 && { odometers }),
+        ...(!fits && { isWild: true }),
+      },
+    );
     if (!latest) return { presence: 'present', latest };
 
     const lasting = sweepsPerSample(model.noise);
@@ -148,11 +184,13 @@ export class Learner {
     state.aloneDb = [...state.aloneDb, aloneDb ?? -1].slice(-FITS.first);
     // The sweeps of one frame may share a scene that the next frame doesn't.
     if (state.at < state.dueAt || (frameSweeps > 1 && state.aloneDb.length < LEAST_FRAMES)) return undefined;
-    if (state.attempts > 0) state.keyframes = state.keyframes.slice(-Math.max(2 * FITS.first, LEAST_FRAMES * frameSweeps));
+    if (state.attempts > 0)
+      state.keyframes = state.keyframes.slice(-Math.max(2 * FITS.first, LEAST_FRAMES * frameSweeps));
     const fit = (yield { fit: this.jobOf(state) }) as Fit;
     const residualDb = fit.model?.residualDb ?? Infinity;
     const sound = state.aloneDb.filter((each) => each >= 0);
-    const isBeaten = sound.length > state.aloneDb.length / 5 && median(sound) < SINGLE_FRAME_RESIDUAL * residualDb - 0.01;
+    const isBeaten =
+      sound.length > state.aloneDb.length / 5 && median(sound) < SINGLE_FRAME_RESIDUAL * residualDb - 0.01;
     if (residualDb < UNUSABLE_RESIDUAL_DB && !isBeaten) return fit;
     state.dueAt = state.at + Math.min(FITS.most, FITS.least * 2 ** state.attempts++);
     return undefined;
@@ -160,7 +198,11 @@ export class Learner {
 
   private *watch(state: LearnerState, frameSweeps: number, observing: Observing): Steps<Adopted | undefined> {
     const { at, cusums } = state;
-    if (state.levels[0].steadySweeps % REFRESH_SWEEPS < frameSweeps || state.levels.some(({ age }) => age < 2 * REFRESH_SWEEPS)) this.refresh(state, observing);
+    if (
+      state.levels[0].steadySweeps % REFRESH_SWEEPS < frameSweeps ||
+      state.levels.some(({ age }) => age < 2 * REFRESH_SWEEPS)
+    )
+      this.refresh(state, observing);
     const onset = onsetOf(cusums);
     if (cusums.every(({ sum }) => sum === 0)) delete state.retryAt;
     if (onset !== undefined) {
@@ -177,7 +219,11 @@ export class Learner {
     if (!state.planned) [state.dueAt, state.planned] = [at, { odometers: odometersOf(state) }];
     // The fit takes effect some sweeps after its last, so that it can be made meanwhile.
     const lead = Math.min(FIT_LEAD.most, Math.floor(FIT_LEAD.share * (state.dueAt - state.changedAt)));
-    if (at < state.dueAt + lead || (cusums[0].sum > 0 && at < state.dueAt + 2 * FIT_LEAD.most + observing.confirmSweeps)) return undefined;
+    if (
+      at < state.dueAt + lead ||
+      (cusums[0].sum > 0 && at < state.dueAt + 2 * FIT_LEAD.most + observing.confirmSweeps)
+    )
+      return undefined;
     const fit = (yield this.plannedJob(state)!) as Fit;
     if (!fit.model) this.schedule(state);
     return fit;
@@ -197,13 +243,19 @@ export class Learner {
     const onset = Math.max(freshFrom ?? 0, ...model.paths.map(({ stages }) => stages.at(-1)!.from));
     state.changedAt = Math.max(state.changedAt, onset);
     state.trustedAt = freshFrom === undefined ? (state.trustedAt ?? state.at) : state.at;
-    const isSame = (paths: readonly { id: number }[]): boolean => [paths, fitter.paths, state.model?.paths.filter(isPresent) ?? []].map((list) => list.map(({ id }) => id).join()).every((ids, _, all) => ids === all[0]);
+    const isSame = (paths: readonly { id: number }[]): boolean =>
+      [paths, fitter.paths, state.model?.paths.filter(isPresent) ?? []]
+        .map((list) => list.map(({ id }) => id).join())
+        .every((ids, _, all) => ids === all[0]);
     const old = freshFrom === undefined ? state.levels : [];
     for (const { id, odometer } of fitter.paths) settle((state.drifts[id] ??= freshDrift(odometer)), odometer);
-    for (const id of Object.keys(state.drifts)) if (!fitter.paths.some((path) => path.id === Number(id))) delete state.drifts[Number(id)];
+    for (const id of Object.keys(state.drifts))
+      if (!fitter.paths.some((path) => path.id === Number(id))) delete state.drifts[Number(id)];
 
     // The latest sweeps are fitted again, so that the levels before a change and after it come from the same model.
-    const recent = state.keyframes.slice(-recentOf(this.rows)).filter(({ at, isWild }) => at >= onset && (!isWild || at >= explainsFrom));
+    const recent = state.keyframes
+      .slice(-recentOf(this.rows))
+      .filter(({ at, isWild }) => at >= onset && (!isWild || at >= explainsFrom));
     const known = recent.filter(({ isWild }) => !isWild).length;
     for (const keyframe of state.keyframes) if (keyframe.at >= explainsFrom) delete keyframe.isWild;
     const memory = freshMemory(fitter.paths);
@@ -222,27 +274,36 @@ export class Learner {
       const kept = Math.min(known, level.powersMw.length);
       const now = replayed.slice(-kept).reduce((sum, { paths }) => sum + paths[at].powerMw - paths[at].noiseMw, 0);
       const isClear = sumOf(level, kept) > 2 * kept * level.noiseMw && now > 0;
-      if (kept > 0 && arrivals.length === 0 && isClear && !(level.spread && level.spread.variance > FADING_VARIANCE)) rescale(level, now / sumOf(level, kept));
+      if (kept > 0 && arrivals.length === 0 && isClear && !(level.spread && level.spread.variance > FADING_VARIANCE))
+        rescale(level, now / sumOf(level, kept));
       level.powersMw.length -= kept;
       level.age = Math.max(0, level.age - kept);
       level.steadySweeps -= kept;
       for (const { paths } of replayed) extend(level, paths[at]);
       return level;
     });
-    state.usualMisfit = replayed.length > 0 ? Math.max(1, median(replayed.slice(-LONGEST_DOUBT).map(({ misfit }) => misfit)) / 1.15) : state.usualMisfit;
+    state.usualMisfit =
+      replayed.length > 0
+        ? Math.max(1, median(replayed.slice(-LONGEST_DOUBT).map(({ misfit }) => misfit)) / 1.15)
+        : state.usualMisfit;
     Object.assign(state, { model, nextId: fit.nextId, cusums: freshCusums(), attempts: 0, aloneDb: [] });
     delete state.retryAt;
     this.schedule(state);
     this.refresh(state, observing);
     this.forgetEnded(state);
     const last = state.keyframes.at(-1)!;
-    return fitter.fit(sweepOf(last), { memory: copyOfMemory(state.memory), odometers: odometersOf(state), usualMisfit: state.usualMisfit });
+    return fitter.fit(sweepOf(last), {
+      memory: copyOfMemory(state.memory),
+      odometers: odometersOf(state),
+      usualMisfit: state.usualMisfit,
+    });
   }
 
   private schedule(state: LearnerState): void {
     delete state.planned;
     const share = FITS.share[isUnsure(this.rows, state.model!) ? 'unsure' : 'sure'];
-    state.dueAt = state.at + Math.min(FITS.most, Math.max(FITS.least, Math.floor(share * (state.at - state.changedAt))));
+    state.dueAt =
+      state.at + Math.min(FITS.most, Math.max(FITS.least, Math.floor(share * (state.at - state.changedAt))));
   }
 
   private refresh(state: LearnerState, { sweepSeconds }: Observing): void {
@@ -257,10 +318,15 @@ export class Learner {
     if (isCrossing) state.levelsMaySwap = true;
     else if (levels.length !== 2) delete state.levelsMaySwap;
     refreshLevels(levels, state.levelsMaySwap === true, sweepsPerSample(state.model!.noise));
-    for (const level of levels) level.fading = fadingOf(level, Math.min(level.age, level.powersMw.length), sweepSeconds);
+    for (const level of levels)
+      level.fading = fadingOf(level, Math.min(level.age, level.powersMw.length), sweepSeconds);
   }
 
-  private takeLevelChange(state: LearnerState, { level, ratio, sweeps, isStep }: LevelChange, observing: Observing): Change[] {
+  private takeLevelChange(
+    state: LearnerState,
+    { level, ratio, sweeps, isStep }: LevelChange,
+    observing: Observing,
+  ): Change[] {
     const model = { ...state.model!, paths: state.model!.paths.map(copyOfPath) };
     const path = model.paths.find(({ id }) => id === level.id)!;
     const present = model.paths.filter(isPresent);
@@ -291,13 +357,17 @@ export class Learner {
 
   /** Each ended path makes every fit dearer, so all but the latest go, with the keyframes of their time. */
   private forgetEnded(state: LearnerState): void {
-    const ended = state.model!.paths.filter((path) => !isPresent(path)).sort((a, b) => b.stages.at(-1)!.from - a.stages.at(-1)!.from);
+    const ended = state
+      .model!.paths.filter((path) => !isPresent(path))
+      .sort((a, b) => b.stages.at(-1)!.from - a.stages.at(-1)!.from);
     const old = ended.slice(MOST_ENDED_PATHS + 1);
     state.keyframes = state.keyframes.filter(({ at }) => !old.some((path) => stageAt(path, at)?.process));
   }
 
   private missesOf(frame: readonly Sweep[], latest?: SweepEstimate): number[] {
-    const missesDb = centralReadings(this.setup, frame.at(-1)).map((powerDbm, port) => (powerDbm ?? NaN) - (latest?.fittedDbm[port] ?? NaN) || 0);
+    const missesDb = centralReadings(this.setup, frame.at(-1)).map(
+      (powerDbm, port) => (powerDbm ?? NaN) - (latest?.fittedDbm[port] ?? NaN) || 0,
+    );
     return missesDb.map((missDb) => missDb - mean(missesDb));
   }
 }

@@ -56,7 +56,13 @@ function sizesOf(amplitudes: Float64Array): { sizes: number[]; norm: number } {
 }
 
 /** How unlike the past these amplitudes are, as −2 ln of a probability. `noise` is an amplitude's variance. */
-export function surpriseOf(memory: LevelMemory, paths: readonly Path[], amplitudes: Float64Array, level: number, noise: number): number {
+export function surpriseOf(
+  memory: LevelMemory,
+  paths: readonly Path[],
+  amplitudes: Float64Array,
+  level: number,
+  noise: number,
+): number {
   const { sizes, norm } = sizesOf(amplitudes);
   let cost = 0;
   paths.forEach(({ id }, path) => {
@@ -92,13 +98,16 @@ export function remember(
       known.share += rate * miss;
       known.variance += rate * (miss * miss * (1 - rate) - known.variance);
       known.noise += rate * (noise - known.noise);
-      if (known.last !== undefined) known.step += rate * ((sizes[at] - known.last * Math.exp(-level)) ** 2 - known.step);
+      if (known.last !== undefined)
+        known.step += rate * ((sizes[at] - known.last * Math.exp(-level)) ** 2 - known.step);
       known.last = sizes[at] * Math.exp(level);
     }
     const clear = 2 * CLEAR_OF_NOISE * noises[at];
     // One sweep says little of a path that is under its noise, but all the keyframes have shown it.
     if (powerOf(path) < clear && sizes[at] ** 2 < CLEAR_OF_NOISE * clear)
       return { size: Math.sqrt(powerOf(path)), variance: Math.min(noises[at], powerOf(path) / 4) };
-    return size * size > clear / 2 || sizes[at] === Math.max(...sizes) ? { size, variance: gain * noises[at] + noises[0] * share ** 2 } : undefined;
+    return size * size > clear / 2 || sizes[at] === Math.max(...sizes)
+      ? { size, variance: gain * noises[at] + noises[0] * share ** 2 }
+      : undefined;
   });
 }

@@ -36,7 +36,10 @@ const baselineOf = (levels: readonly Level[]): number => levels.reduce((sum, { b
 
 /** The others' power over their baselines, in the `sweeps` before the last `skip`. That is the transmitter's gain. */
 const gainOf = (others: readonly Level[], sweeps: number, skip = 0): number =>
-  Math.max(Number.MIN_VALUE, others.reduce((sum, other) => sum + sumOf(other, sweeps, skip), 0) / sweeps / baselineOf(others));
+  Math.max(
+    Number.MIN_VALUE,
+    others.reduce((sum, other) => sum + sumOf(other, sweeps, skip), 0) / sweeps / baselineOf(others),
+  );
 
 const ratioOf = (level: Level, others: readonly Level[], sweeps: number, skip = 0): number =>
   sumOf(level, sweeps, skip) / sweeps / level.baselineMw / gainOf(others, sweeps, skip);
@@ -55,11 +58,17 @@ function devianceOf(level: Level, others: readonly Level[], sweeps: number, rati
   // Noise adds to both powers. Left in, it keeps them from coming nearer to zero than the Gamma law expects.
   const noise = level.noiseMw / level.baselineMw / gainOf(others, sweeps);
   const seen = Math.max(LEAST_RATIO, (ratio + noise) / (1 + noise));
-  const [own, theirs] = [level.spread!.ownShare, 1 - level.spread!.ownShare].map((share) => (1 + noise) ** 2 / (variance * share));
+  const [own, theirs] = [level.spread!.ownShare, 1 - level.spread!.ownShare].map(
+    (share) => (1 + noise) ** 2 / (variance * share),
+  );
   return 2 * ((own + theirs) * Math.log((own * seen + theirs) / (own + theirs)) - own * Math.log(seen));
 }
 
-function test(level: Level, others: readonly Level[], { confirmSweeps, levelDb, sigmas }: Sensitivity): Tested | undefined {
+function test(
+  level: Level,
+  others: readonly Level[],
+  { confirmSweeps, levelDb, sigmas }: Sensitivity,
+): Tested | undefined {
   const known = Math.min(...others.map(({ powersMw }) => powersMw.length));
   const longest = Math.min(LEVEL_SWEEPS.tested, level.age - 3, known);
   const least = Math.max(LEVEL_COST, sigmas ** 2);
@@ -79,7 +88,11 @@ function test(level: Level, others: readonly Level[], { confirmSweeps, levelDb, 
 function isStep(level: Level, others: readonly Level[], sweeps: number, ratio: number): boolean {
   const known = Math.min(level.powersMw.length, ...others.map(({ powersMw }) => powersMw.length));
   const earlier = Math.min(Math.max(sweeps, 8), known - sweeps);
-  return earlier > 0 && Math.abs(Math.sqrt(Math.max(0, ratioOf(level, others, earlier, sweeps))) - 1) < Math.abs(Math.sqrt(Math.max(0, ratio)) - 1) / 3;
+  return (
+    earlier > 0 &&
+    Math.abs(Math.sqrt(Math.max(0, ratioOf(level, others, earlier, sweeps))) - 1) <
+      Math.abs(Math.sqrt(Math.max(0, ratio)) - 1) / 3
+  );
 }
 
 /** −2 ln of the probability that these paths stayed, under a transmitter that stayed too or stepped. */
@@ -107,7 +120,9 @@ function blameOf(levels: readonly Level[], sweeps: number): number[] {
 
 export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivity): LevelChange | undefined {
   const othersOf = (level: Level): Level[] => levels.filter((other) => other !== level && other.spread);
-  const tested = levels.flatMap((level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || []);
+  const tested = levels.flatMap(
+    (level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || [],
+  );
   if (tested.length === 0) return undefined;
   const { sweeps: span } = tested.reduce((a, b) => (b.deviance > a.deviance ? b : a));
   const blames = blameOf(levels, span);
@@ -128,10 +143,13 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   const limit = Math.max(GONE_SHARE, Math.min(noise, 0.12));
   const change = { level, sweeps, isStep: isStep(level, others, sweeps, ratio) };
   if (ratio + 1.5 * noise * spread < limit + noise * spread * Number(noise < 0.03)) return { ...change, ratio: 0 };
-  if (!isLong && ratio - 3 * spread * Math.sqrt(noise * (noise + 2 * Math.max(0, ratio))) < limit && ratio < 1) return undefined;
+  if (!isLong && ratio - 3 * spread * Math.sqrt(noise * (noise + 2 * Math.max(0, ratio))) < limit && ratio < 1)
+    return undefined;
   const step = Math.log(Math.max(LEAST_RATIO, ratio));
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
-  return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise) ? { ...change, ratio } : undefined;
+  return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise)
+    ? { ...change, ratio }
+    : undefined;
 }
 
 /** Each of the last sweeps lies near the new level, as far as noise and fading allow. So a glitch or a ramp has to end first. */
@@ -164,6 +182,11 @@ export function refreshLevels(levels: readonly Level[], isRanked: boolean, lasti
     const gain = elders.length > 0 ? gainOf(elders, span, skip) : 1;
     level.baselineMw = Math.max(sumOf(level, span, skip) / span, level.noiseMw / 10) / gain;
     level.baselineSweeps = span;
-    level.isSettled = level.spread !== undefined && level.isSure && level.modelVariance < 0.01 && span >= 24 && (varianceOf(level, Infinity) < 2 * LEAST_VARIANCE || span >= LEVEL_SWEEPS.kept / 2);
+    level.isSettled =
+      level.spread !== undefined &&
+      level.isSure &&
+      level.modelVariance < 0.01 &&
+      span >= 24 &&
+      (varianceOf(level, Infinity) < 2 * LEAST_VARIANCE || span >= LEVEL_SWEEPS.kept / 2);
   }
 }

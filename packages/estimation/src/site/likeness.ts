@@ -13,7 +13,9 @@ export interface Match {
 }
 
 export function matchOf(space: OffsetSpace, first: Model, second: Model): Match {
-  const [ours, theirs] = [first, second].map(({ paths }) => paths.filter(isPresent).sort((a, b) => powerOf(b) - powerOf(a)));
+  const [ours, theirs] = [first, second].map(({ paths }) =>
+    paths.filter(isPresent).sort((a, b) => powerOf(b) - powerOf(a)),
+  );
   let best: Match & { worth: number } = { sign: 1, partners: new Map(), mirrored: new Set(), isSame: false, worth: -1 };
   for (const pivot of theirs) {
     for (const sign of [1, -1] as const) {

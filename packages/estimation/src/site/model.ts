@@ -96,7 +96,8 @@ export function stageAt({ stages }: Path, at: number): Stage | undefined {
 export const isPresent = (path: Path): boolean => path.stages.at(-1)!.process !== undefined;
 
 /** The paths that users are told of. */
-export const reportedPaths = ({ paths }: SiteModel): LearntPath[] => paths.filter((path) => isPresent(path) && path.partOf === undefined);
+export const reportedPaths = ({ paths }: SiteModel): LearntPath[] =>
+  paths.filter((path) => isPresent(path) && path.partOf === undefined);
 
 export const reportedPowerOf = (path: LearntPath): number => path.wide?.power ?? powerOf(path);
 

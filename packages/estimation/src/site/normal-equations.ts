@@ -44,12 +44,15 @@ export class NormalEquations {
 
   constructor(readonly unknowns: Unknowns) {
     const { sweeps, ports, perPort, shared } = unknowns;
-    for (const size of [...sweeps, ...new Array<number>(ports).fill(perPort)]) this.starts.push(this.starts.at(-1)! + size);
+    for (const size of [...sweeps, ...new Array<number>(ports).fill(perPort)])
+      this.starts.push(this.starts.at(-1)! + size);
     const firstPort = this.starts[sweeps.length];
     this.firstShared = this.starts.at(-1)!;
     this.size = this.firstShared + shared;
     this.keepsPorts = ports * perPort <= firstPort;
-    this.eliminated = this.keepsPorts ? { first: 0, end: sweeps.length } : { first: sweeps.length, end: sweeps.length + ports };
+    this.eliminated = this.keepsPorts
+      ? { first: 0, end: sweeps.length }
+      : { first: sweeps.length, end: sweeps.length + ports };
     const rows = this.keepsPorts ? firstPort : ports * perPort;
     this.kept = this.size - rows;
     this.width = padded(this.kept + 1 + unknowns.centred.length);
@@ -60,7 +63,9 @@ export class NormalEquations {
     const lengths = [this.width ** 2, this.width ** 2, rows * this.width, this.firstShared * this.blockWidth];
     this.exports.clearHeap();
     const addresses = lengths.map((length) => this.exports.reserve(8 * length));
-    [this.reduced, this.inverse, this.cross, this.factors] = addresses.map((at, index) => kernel!.doubles(at, lengths[index]));
+    [this.reduced, this.inverse, this.cross, this.factors] = addresses.map((at, index) =>
+      kernel!.doubles(at, lengths[index]),
+    );
     this.blocks = new Float64Array(this.factors.length);
   }
 

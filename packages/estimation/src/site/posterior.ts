@@ -74,7 +74,8 @@ export class Posterior {
       if (index === 0 || !isFree[index]) return -1;
       const first = shared.length;
       rows.axes.forEach(({ sigma }, key) => shared.push({ of: (each) => each.paths[index].offset, key, sigma }));
-      if (this.drifts[index]) shared.push({ of: (each) => each.paths[index] as never, key: 'driftScale', sigma: 1, mean: 1 });
+      if (this.drifts[index])
+        shared.push({ of: (each) => each.paths[index] as never, key: 'driftScale', sigma: 1, mean: 1 });
       return first;
     });
     this.ofReadings = shared.length;
@@ -92,7 +93,13 @@ export class Posterior {
     // What all ports share belongs to the amplitudes. Left free, it would shrink those towards their priors without end.
     const centred = Array.from({ length: this.perPort }, (_, term) => term).filter((term) => term !== PORT_TERMS.slope);
     const sweeps = this.amplitudes.map(({ length }) => length);
-    this.equations = new NormalEquations({ sweeps, ports: rows.ports, perPort: this.perPort, shared: shared.length, centred });
+    this.equations = new NormalEquations({
+      sweeps,
+      ports: rows.ports,
+      perPort: this.perPort,
+      shared: shared.length,
+      centred,
+    });
   }
 
   /** Steps until the score settles, or until it can't hope to beat `rival`. The best step's result is kept. */
@@ -107,13 +114,16 @@ export class Posterior {
       }
       this.learnWidths();
       this.linearise();
-      if (this.score < best.score) best = { score: this.score, hypothesis: this.hypothesis, amplitudes: this.amplitudes, fits: this.fits };
+      if (this.score < best.score)
+        best = { score: this.score, hypothesis: this.hypothesis, amplitudes: this.amplitudes, fits: this.fits };
       const gain = before - this.score;
       this.isSettled = Math.abs(gain) < SETTLED_SCORE + this.looks.length / 50;
       if (this.isSettled || (count > 0 && best.score - 4 * Math.abs(gain) > rival)) break;
     }
     Object.assign(this, best);
-    this.looks.forEach((look, at) => storeAmplitudes(this.hypothesis, look, this.fits[at].present, this.amplitudes[at]));
+    this.looks.forEach((look, at) =>
+      storeAmplitudes(this.hypothesis, look, this.fits[at].present, this.amplitudes[at]),
+    );
     return this;
   }
 
@@ -151,16 +161,24 @@ export class Posterior {
   }
 
   /** The list that holds the learnt variance of a port's unknown, its place there, and its usual value. */
-  private varianceOf({ portVariances, paths }: Hypothesis, term: number): [list: number[], at: number, expected: Expected] {
+  private varianceOf(
+    { portVariances, paths }: Hypothesis,
+    term: number,
+  ): [list: number[], at: number, expected: Expected] {
     const part = term - this.rows.termsPerPort;
     return part < 0
       ? [portVariances, term, expectedOf(term)]
-      : [paths[part >> 1].signatureVariances, part & 1, { usual: SIGNATURE_SIGMA ** 2, most: MOST_SIGMAS[part & 1 ? 'phase' : 'level'] ** 2 }];
+      : [
+          paths[part >> 1].signatureVariances,
+          part & 1,
+          { usual: SIGNATURE_SIGMA ** 2, most: MOST_SIGMAS[part & 1 ? 'phase' : 'level'] ** 2 },
+        ];
   }
 
   private costOfParameters(hypothesis: Hypothesis): number {
     let cost = 0;
-    for (const each of this.shared) cost += ((valueOf(each, hypothesis) - (each.mean ?? 0)) / each.sigma) ** 2 + 2 * Math.log(each.sigma);
+    for (const each of this.shared)
+      cost += ((valueOf(each, hypothesis) - (each.mean ?? 0)) / each.sigma) ** 2 + 2 * Math.log(each.sigma);
     for (let term = 0; term < this.perPort; term++) {
       const [list, at, expected] = this.varianceOf(hypothesis, term);
       for (let port = 0; port < this.rows.ports; port++) cost += this.portValue(hypothesis, port, term) ** 2 / list[at];
@@ -176,7 +194,9 @@ export class Posterior {
     const { paths } = this.hypothesis;
     const next = copyOf({ ...this.hypothesis, paths: paths.map((path) => ({ ...path, amplitudes: new Map() })) });
     next.paths.forEach((path, index) => (path.amplitudes = paths[index].amplitudes));
-    this.shared.forEach((each, at) => ((each.of(next) as number[])[each.key as number] += scale * step[firstShared + at]));
+    this.shared.forEach(
+      (each, at) => ((each.of(next) as number[])[each.key as number] += scale * step[firstShared + at]),
+    );
     next.floor = Math.max(0, next.floor);
     for (let port = 0; port < rows.ports; port++)
       for (let term = 0; term < this.perPort; term++)
@@ -199,14 +219,18 @@ export class Posterior {
     equations.clear();
     this.cost = this.costOfParameters(hypothesis);
     this.fits = this.looks.map((look, at) => this.addLook(forward.load(look), at));
-    shared.forEach((each, at) => equations.addPrior(-1, at, each.sigma ** -2, (each.mean ?? 0) - valueOf(each, hypothesis)));
+    shared.forEach((each, at) =>
+      equations.addPrior(-1, at, each.sigma ** -2, (each.mean ?? 0) - valueOf(each, hypothesis)),
+    );
     for (let term = 0; term < perPort; term++) {
       const [list, at] = this.varianceOf(hypothesis, term);
       for (let port = 0; port < rows.ports; port++)
         equations.addPrior(this.looks.length + port, term, 1 / list[at], -this.portValue(hypothesis, port, term));
     }
     this.score = this.cost + equations.factor();
-    this.work += equations.work / 4 + this.looks.length * rows.count * (200 + (equations.blockWidth + perPort + this.ofReadings) ** 2 / 2);
+    this.work +=
+      equations.work / 4 +
+      this.looks.length * rows.count * (200 + (equations.blockWidth + perPort + this.ofReadings) ** 2 / 2);
   }
 
   private addLook(forward: Forward, at: number): LookFit {
@@ -242,14 +266,20 @@ export class Posterior {
       const meanAt = this.meanAt[present[path]][own.stages.indexOf(stageAt(own, look.at)!)];
       byAmplitudes.fill(0);
       const [re, im] = [amplitudes[2 * path - 1], amplitudes[2 * path]];
-      this.cost += priorCost(processes[path], amplitudes[0], re, im, (residual, byReference, byRe, byIm, byMeanRe, byMeanIm) => {
-        byAmplitudes[0] = byReference;
-        byAmplitudes[2 * path - 1] = byRe;
-        byAmplitudes[2 * path] = byIm;
-        byShared[0] = byMeanRe;
-        byShared[1] = byMeanIm;
-        equations.addRow(residual, at, byAmplitudes, -1, byPort, byShared, meanAt, meanAt < 0 ? 0 : 2);
-      });
+      this.cost += priorCost(
+        processes[path],
+        amplitudes[0],
+        re,
+        im,
+        (residual, byReference, byRe, byIm, byMeanRe, byMeanIm) => {
+          byAmplitudes[0] = byReference;
+          byAmplitudes[2 * path - 1] = byRe;
+          byAmplitudes[2 * path] = byIm;
+          byShared[0] = byMeanRe;
+          byShared[1] = byMeanIm;
+          equations.addRow(residual, at, byAmplitudes, -1, byPort, byShared, meanAt, meanAt < 0 ? 0 : 2);
+        },
+      );
     }
     // The reference's amplitude has no prior. This only keeps a look without readings from making the matrix singular.
     equations.addPrior(at, 0, 0.01, 0);
@@ -263,7 +293,12 @@ export class Posterior {
     for (let term = 0; term < perPort; term++) {
       const [list, at, expected] = this.varianceOf(hypothesis, term);
       const values = variances.map((_, port) => this.portValue(hypothesis, port, term));
-      const learnt = learnVariance(values, variances.map((each) => each[term]), list[at], expected);
+      const learnt = learnVariance(
+        values,
+        variances.map((each) => each[term]),
+        list[at],
+        expected,
+      );
       list[at] = learnt.variance;
       fitted += learnt.freedom;
     }
@@ -271,6 +306,12 @@ export class Posterior {
     hypothesis.paths.forEach(({ id, stages }) => {
       if (freedom.only?.includes(id) ?? true) for (const { process } of stages) if (process) free.add(process);
     });
-    learnFromLooks(new Forward(rows, hypothesis), looks, this.amplitudes, free, freedom.array === 'none' ? undefined : fitted);
+    learnFromLooks(
+      new Forward(rows, hypothesis),
+      looks,
+      this.amplitudes,
+      free,
+      freedom.array === 'none' ? undefined : fitted,
+    );
   }
 }

@@ -28,7 +28,14 @@ export function priorCost(process: Process, reference: number, re: number, im: n
     if (addRow) {
       const weight = Math.sqrt(Math.min(1, WILD_LEVEL_SQUARE / square) / variance);
       const byMean = (-weight * Math.abs(reference)) / ratio;
-      addRow(-weight * miss, -weight * ratio * sign, (weight * re) / size, (weight * im) / size, byMean * mean[0], byMean * mean[1]);
+      addRow(
+        -weight * miss,
+        -weight * ratio * sign,
+        (weight * re) / size,
+        (weight * im) / size,
+        byMean * mean[0],
+        byMean * mean[1],
+      );
       const across = Math.sqrt(Math.min(1, (WILD_LEVEL_SQUARE * around) / (turn * turn)) / around);
       const byOwn = across / size / Math.max(size, Math.sqrt(power) / 2);
       const byMiddle = arc ? across / (ratio * ratio) : 0;
@@ -107,21 +114,52 @@ export function processOf(amplitudes: readonly Amplitude[], last: Process): Proc
   const mean: Process['mean'] = last.isRing
     ? [meanOf((each) => each.re * each.reference) / scale, meanOf((each) => each.im * each.reference) / scale]
     : last.mean;
-  const squares = amplitudes.map(({ reference, re, im }) => (re - mean[0] * reference) ** 2 + (im - mean[1] * reference) ** 2);
-  const scattered = spreadOf(amplitudes, squares, amplitudes.map((each) => each.noise), least, 2);
+  const squares = amplitudes.map(
+    ({ reference, re, im }) => (re - mean[0] * reference) ** 2 + (im - mean[1] * reference) ** 2,
+  );
+  const scattered = spreadOf(
+    amplitudes,
+    squares,
+    amplitudes.map((each) => each.noise),
+    least,
+    2,
+  );
   const plain = { isRing: false, arc: undefined, mean, variance: scattered.variance, power };
   if (power < RING_NOISES * noise) return plain;
 
-  const ratio = last.isRing ? Math.hypot(...last.mean) : meanOf((each) => sizeOf(each) * Math.abs(each.reference)) / scale;
+  const ratio = last.isRing
+    ? Math.hypot(...last.mean)
+    : meanOf((each) => sizeOf(each) * Math.abs(each.reference)) / scale;
   const radial = amplitudes.map((each) => (sizeOf(each) - ratio * Math.abs(each.reference)) ** 2);
-  const ring = spreadOf(amplitudes, radial, amplitudes.map((each) => each.radialNoise), least, 1);
+  const ring = spreadOf(
+    amplitudes,
+    radial,
+    amplitudes.map((each) => each.radialNoise),
+    least,
+    1,
+  );
   if (ring.variance > power / 8) return plain;
   const middle = last.arc ? Math.atan2(last.mean[1], last.mean[0]) : Math.atan2(mean[1], mean[0]);
   const [cos, sin] = [Math.cos(middle), Math.sin(middle)];
-  const turns = amplitudes.map(({ reference, re, im }) => power * Math.atan2(reference * (im * cos - re * sin), reference * (re * cos + im * sin)) ** 2);
-  const arc = spreadOf(amplitudes, turns, amplitudes.map((each) => Math.max(0, each.noise - each.radialNoise)), least, 1);
+  const turns = amplitudes.map(
+    ({ reference, re, im }) =>
+      power * Math.atan2(reference * (im * cos - re * sin), reference * (re * cos + im * sin)) ** 2,
+  );
+  const arc = spreadOf(
+    amplitudes,
+    turns,
+    amplitudes.map((each) => Math.max(0, each.noise - each.radialNoise)),
+    least,
+    1,
+  );
   const free = amplitudes.reduce((sum, { weight }) => sum + weight, 0) * Math.log(2 * Math.PI * power);
   if (ring.cost + Math.min(free, arc.cost) > scattered.cost) return plain;
   const isArc = arc.cost < free && arc.variance < power;
-  return { isRing: true, arc: isArc ? arc.variance / power : undefined, mean: [ratio * cos, ratio * sin], variance: ring.variance, power };
+  return {
+    isRing: true,
+    arc: isArc ? arc.variance / power : undefined,
+    mean: [ratio * cos, ratio * sin],
+    variance: ring.variance,
+    power,
+  };
 }

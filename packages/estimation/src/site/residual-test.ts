@@ -22,4 +22,5 @@ export function accumulate(cusums: Cusum[], at: number, misfit: number, freedom:
 }
 
 /** The first sweep of the change, while a sum stands at the alarm. */
-export const onsetOf = (cusums: readonly Cusum[]): number | undefined => cusums.find(({ sum }) => sum >= ALARM_LEVEL)?.from;
+export const onsetOf = (cusums: readonly Cusum[]): number | undefined =>
+  cusums.find(({ sum }) => sum >= ALARM_LEVEL)?.from;

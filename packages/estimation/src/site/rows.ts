@@ -62,11 +62,16 @@ export const paddedRow = ({ portRows, ports }: Geometry, row: number): number =>
   Math.floor(row / ports) * portRows + (row % ports);
 
 function unpadded(geometry: Geometry, values: ArrayLike<number>, scale: number): Float64Array {
-  return new Float64Array(geometry.ports * geometry.frequencies).map((_, row) => scale * values[paddedRow(geometry, row)]);
+  return new Float64Array(geometry.ports * geometry.frequencies).map(
+    (_, row) => scale * values[paddedRow(geometry, row)],
+  );
 }
 
 /** The offsets that these sweeps can tell apart. Only the Doppler axis depends on the sweeps. */
-export function spaceOf(setup: PreparedSetup, sweeps: readonly Sweep[]): { space: OffsetSpace; timing: Samples['timing'] } {
+export function spaceOf(
+  setup: PreparedSetup,
+  sweeps: readonly Sweep[],
+): { space: OffsetSpace; timing: Samples['timing'] } {
   const geometry = geometryOf(setup, false);
   const hasDoppler = setup.model.maxDopplerHz > 0;
   const samples = samplesOf(setup, geometry, hasDoppler ? sweeps : []);
@@ -114,7 +119,8 @@ export function lookOf({ setup, geometry, count, ports }: Rows, sweep: Sweep, pi
   for (let row = 0; row < count; row++)
     amplitudes[row] = sweep.powersDbm[row] === null ? NaN : measured[paddedRow(geometry, row)];
   const bounds = underRange.length + overRange.length > 0 ? new Int8Array(count) : undefined;
-  const rowOf = (padded: number): number => Math.floor(padded / geometry.portRows) * ports + (padded % geometry.portRows);
+  const rowOf = (padded: number): number =>
+    Math.floor(padded / geometry.portRows) * ports + (padded % geometry.portRows);
   for (const padded of underRange) bounds![rowOf(padded)] = -1;
   for (const padded of overRange) bounds![rowOf(padded)] = 1;
   return {

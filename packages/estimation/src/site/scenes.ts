@@ -16,10 +16,14 @@ export type PathLevel = Omit<FittedWave, 'offset'> & { id: number };
 export type Drifts = Record<number, Pick<Drift, 'odometer' | 'variance'> | undefined>;
 
 export const offsetNow = ({ id, offset, odometer, wide }: LearntPath, drifts: Drifts): number[] =>
-  wide?.offset ?? offset.map((value, axis) => (axis < 2 ? value + (drifts[id]?.odometer[axis] ?? odometer[axis]) - odometer[axis] : value));
+  wide?.offset ??
+  offset.map((value, axis) =>
+    axis < 2 ? value + (drifts[id]?.odometer[axis] ?? odometer[axis]) - odometer[axis] : value,
+  );
 
 /** What its drift, or its width, adds to the variance of each of a path's direction cosines. */
-export const varianceOf = ({ id, wide }: LearntPath, drifts: Drifts): number => (wide ? wide.width ** 2 / 8 : (drifts[id]?.variance ?? 0));
+export const varianceOf = ({ id, wide }: LearntPath, drifts: Drifts): number =>
+  wide ? wide.width ** 2 / 8 : (drifts[id]?.variance ?? 0);
 
 /** The waves are in the order of `levels`, and measured from the first. A `sign` of −1 gives the mirror image. */
 export function sceneOfModel(
@@ -37,9 +41,15 @@ export function sceneOfModel(
   });
   const entry = (a: number, b: number): number =>
     model.covariance[a][b] +
-    (a === b && a % axes.length < (space.geometry.planar ? 2 : 1) ? varianceOf(model.paths[Math.floor(a / axes.length)], drifts) : 0);
-  const pairs = indexes.flatMap((index) => axes.map((_, axis) => [axes.length * index + axis, axes.length * indexes[0] + axis]));
-  const covariance = pairs.map(([a, b]) => pairs.map(([c, d]) => entry(a, c) - entry(a, d) - entry(b, c) + entry(b, d)));
+    (a === b && a % axes.length < (space.geometry.planar ? 2 : 1)
+      ? varianceOf(model.paths[Math.floor(a / axes.length)], drifts)
+      : 0);
+  const pairs = indexes.flatMap((index) =>
+    axes.map((_, axis) => [axes.length * index + axis, axes.length * indexes[0] + axis]),
+  );
+  const covariance = pairs.map(([a, b]) =>
+    pairs.map(([c, d]) => entry(a, c) - entry(a, d) - entry(b, c) + entry(b, d)),
+  );
   const scene = sceneOfWaves(units, waves, covariance, delaySeconds);
   indexes.forEach((index, wave) => wave > 0 && model.paths[index].isSideOpen && (scene.waves[wave].sideKnown = false));
   return scene;
@@ -57,12 +67,15 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
   const { maxComponents } = rows.setup.model;
   const present = reportedPaths(model);
   const strongest = Math.max(...present.map(powerOf));
-  const isLoose = (path: LearntPath): boolean => !path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS;
+  const isLoose = (path: LearntPath): boolean =>
+    !path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS;
   const matters = (path: LearntPath): boolean => powerOf(path) > MATTERS_POWER * strongest;
   const unlisted = present.filter((path) => !matters(path) && (path.isContested || isLoose(path)));
   const levels = sweep.paths
     .filter(({ id }) => !unlisted.some((path) => path.id === id))
-    .flatMap(({ id, powerDbm, sigmaPowerDb, phase }) => (powerDbm === undefined ? [] : [{ id, powerDbm, sigmaPowerDb, phase }]))
+    .flatMap(({ id, powerDbm, sigmaPowerDb, phase }) =>
+      powerDbm === undefined ? [] : [{ id, powerDbm, sigmaPowerDb, phase }],
+    )
     .sort((a, b) => b.powerDbm - a.powerDbm);
   const hiddenMw = sweep.paths.map(({ powerDbm, noiseMw }) => (powerDbm === undefined ? 4 * noiseMw : 0));
   const strong = present.filter((path) => powerOf(path) > strongest * 10 ** (-STRONG_WITHIN_DB / 10));
@@ -70,15 +83,27 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
   const reasons: Reason[] = [];
   const doubt = (code: string, message: string): void => void reasons.push({ code, message });
   if (sweep.residualDb > UNUSABLE_RESIDUAL_DB)
-    doubt('poor-fit', `The readings miss the site's paths by ${sweep.residualDb.toFixed(1)} dB. The signal may be sinking into the noise.`);
+    doubt(
+      'poor-fit',
+      `The readings miss the site's paths by ${sweep.residualDb.toFixed(1)} dB. The signal may be sinking into the noise.`,
+    );
   if (sweep.freedom < strong.length)
     doubt('too-few-ports', `Too few ports gave a reading to be sure of the levels of ${present.length} paths.`);
   if (strong.length > maxComponents)
-    doubt('diffuse', `The field holds more than the ${maxComponents} waves searched for, and may be diffuse. Only the strongest are listed.`);
+    doubt(
+      'diffuse',
+      `The field holds more than the ${maxComponents} waves searched for, and may be diffuse. Only the strongest are listed.`,
+    );
   if (present.some((path) => matters(path) && (path.isContested || path.isSideOpen)))
     doubt('rival', 'Another set of paths fits the sweeps so far about as well.');
   if (present.some((path) => matters(path) && isLoose(path)))
-    doubt('not-plane', 'A strong path is too unlike a plane wave, or too much like the errors of the ports, to fix its direction.');
-  const limitMw = Math.max(10 ** (sweep.scaleDbm / 10) * Math.max(model.detectionLimit, ...unlisted.map(powerOf)), ...hiddenMw);
+    doubt(
+      'not-plane',
+      'A strong path is too unlike a plane wave, or too much like the errors of the ports, to fix its direction.',
+    );
+  const limitMw = Math.max(
+    10 ** (sweep.scaleDbm / 10) * Math.max(model.detectionLimit, ...unlisted.map(powerOf)),
+    ...hiddenMw,
+  );
   return { levels: levels.slice(0, maxComponents), reasons, detectionLimitDbm: 10 * Math.log10(limitMw) };
 }

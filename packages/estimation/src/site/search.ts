@@ -38,12 +38,14 @@ export class Search {
     if (presentIn(hypothesis).length >= evidence.mostPaths || evidence.isExhausted) return undefined;
     const offsets = candidatesOf(rows, hypothesis, looks, 2, true);
     if (offsets.length === 0) return undefined;
-    const isBright = (richer: Scored): boolean => evidence.outshinesScatter(richer.hypothesis, richer.hypothesis.paths.at(-1)!);
+    const isBright = (richer: Scored): boolean =>
+      evidence.outshinesScatter(richer.hypothesis, richer.hypothesis.paths.at(-1)!);
     const plain = evidence.screen(copyOf(hypothesis), few, GAINS);
     const [best] = offsets
       .map((offset) => evidence.screen(withPath(evidence, hypothesis, offset), few, GAINS, plain.score))
       .sort((a, b) => a.score - b.score);
-    if (best.score < plain.score - ADDITION_COST / 2 && isBright(best)) return withPath(evidence, hypothesis, best.hypothesis.paths.at(-1)!.offset);
+    if (best.score < plain.score - ADDITION_COST / 2 && isBright(best))
+      return withPath(evidence, hypothesis, best.hypothesis.paths.at(-1)!.offset);
     // The ports' terms and the signatures may have taken the path up, so it is also sought with plane waves alone.
     const flat = isDoubted && evidence.screen(flattened(rows, hypothesis), few, GAINS);
     if (flat) {
@@ -91,7 +93,9 @@ export class Search {
       this.rearrange((last = ranked(pool)[0]).hypothesis, screen);
 
     let best = incumbent;
-    const finalists = this.distinct(pool, SCREEN.finalists + 1).filter(({ score }) => score < ranked(pool)[0].score + SCREEN.margin);
+    const finalists = this.distinct(pool, SCREEN.finalists + 1).filter(
+      ({ score }) => score < ranked(pool)[0].score + SCREEN.margin,
+    );
     for (const { hypothesis } of finalists) {
       if (evidence.isExhausted || matchOf(rows.space, hypothesis, incumbent.hypothesis).isSame) continue;
       const scored = this.score(copyOf(hypothesis), best);
@@ -139,7 +143,10 @@ export class Search {
       const others = movable.length > 1 ? [negated(path.offset), ...candidatesOf(rows, poorer, few, 2, true)] : [];
       for (const offset of others.filter((each) => rows.space.separation(each, path.offset) > 0.5)) {
         const moved = copyOf(poorer);
-        const stages = path.stages.map(({ from, process }) => ({ from, ...(process && { process: openProcess(process.power) }) }));
+        const stages = path.stages.map(({ from, process }) => ({
+          from,
+          ...(process && { process: openProcess(process.power) }),
+        }));
         moved.paths.push({ ...planePath(rows, path.id, offset, 0), stages, odometer: path.odometer, driftScale: 0 });
         screen(moved);
       }
@@ -148,14 +155,19 @@ export class Search {
 
   /** The present paths that are nowhere the reference. */
   private movable(hypothesis: Hypothesis): FittedPath[] {
-    const references = new Set(this.evidence.looks.map(({ at }) => hypothesis.paths.find((path) => stageAt(path, at)?.process)));
+    const references = new Set(
+      this.evidence.looks.map(({ at }) => hypothesis.paths.find((path) => stageAt(path, at)?.process)),
+    );
     return presentIn(hypothesis).filter((path) => !references.has(path));
   }
 
   private distinct(all: readonly Scored[], most: number): Scored[] {
     const kept: Scored[] = [];
     for (const each of ranked(all))
-      if (kept.length < most && !kept.some((other) => matchOf(this.evidence.rows.space, each.hypothesis, other.hypothesis).isSame))
+      if (
+        kept.length < most &&
+        !kept.some((other) => matchOf(this.evidence.rows.space, each.hypothesis, other.hypothesis).isSame)
+      )
         kept.push(each);
     return kept;
   }
@@ -165,7 +177,10 @@ const ranked = (all: readonly Scored[]): Scored[] => all.toSorted((a, b) => a.sc
 
 function without(hypothesis: Hypothesis, { id }: Path): Hypothesis {
   const poorer = copyOf(hypothesis);
-  const [dropped] = poorer.paths.splice(poorer.paths.findIndex((path) => path.id === id), 1);
+  const [dropped] = poorer.paths.splice(
+    poorer.paths.findIndex((path) => path.id === id),
+    1,
+  );
   // What it explained is now noise, until the fit has found what else can take it up.
   const { mean, variance, isRing, power, arc } = dropped.stages.at(-1)!.process!;
   poorer.noise.variance += (isRing ? power * (arc ?? 1) : Math.min(power, variance)) / 2 / (1 + poorer.noise.knee ** 2);

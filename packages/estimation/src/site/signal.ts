@@ -35,13 +35,21 @@ export function hasFrozen(memory: SignalMemory, { powersDbm }: Sweep): boolean {
   const same = bytes.reduce((count, byte, row) => count + Number(byte === last[row]), 0);
   memory.last = bytes.toString('base64');
   memory.repeats = same === bytes.length ? memory.repeats + 1 : 0;
-  const isFrozen = memory.repeats > 1 && -2 * memory.repeats * bytes.length * Math.log(memory.repeatShare) > FROZEN_COST && memory.repeatShare < 0.8;
+  const isFrozen =
+    memory.repeats > 1 &&
+    -2 * memory.repeats * bytes.length * Math.log(memory.repeatShare) > FROZEN_COST &&
+    memory.repeatShare < 0.8;
   if (!isFrozen) memory.repeatShare += (same / bytes.length - memory.repeatShare) / (memory.repeats > 0 ? 8 : 32);
   return isFrozen;
 }
 
-export function isAtFloor({ detector: { floorDbm = -Infinity }, offsetsDb }: PreparedSetup, { powersDbm }: Sweep): boolean {
-  const above = powersDbm.filter((powerDbm, row) => powerDbm !== null && powerDbm > floorDbm + offsetsDb[row % offsetsDb.length]);
+export function isAtFloor(
+  { detector: { floorDbm = -Infinity }, offsetsDb }: PreparedSetup,
+  { powersDbm }: Sweep,
+): boolean {
+  const above = powersDbm.filter(
+    (powerDbm, row) => powerDbm !== null && powerDbm > floorDbm + offsetsDb[row % offsetsDb.length],
+  );
   return above.length < powersDbm.filter((powerDbm) => powerDbm !== null).length / 4;
 }
 

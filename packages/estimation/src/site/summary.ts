@@ -13,13 +13,20 @@ const LASTING_CORRELATION = 0.25;
 const YOUNG_SWEEPS = 128;
 
 /** At a port of the usual level. */
-export const residualDbOf = ({ variance, knee }: Noise): number => Math.sqrt(variance * (1 + knee * knee)) / NEPERS_PER_DB;
+export const residualDbOf = ({ variance, knee }: Noise): number =>
+  Math.sqrt(variance * (1 + knee * knee)) / NEPERS_PER_DB;
 
 /** Single precision is more than any of these is known to, and halves the stored state. */
 const rounded = (value: number): number => Number(value.toPrecision(7));
 
 /** `others` are the hypotheses that it was compared with. */
-export function summaryOf(rows: Rows, looks: readonly Look[], best: Scored, others: readonly Scored[], pivotDbm: number): SiteModel {
+export function summaryOf(
+  rows: Rows,
+  looks: readonly Look[],
+  best: Scored,
+  others: readonly Scored[],
+  pivotDbm: number,
+): SiteModel {
   const posterior = new Posterior(rows, looks, best.hypothesis, { array: 'all' }).refine(0);
   const { hypothesis, equations, offsetAt, meanAt } = posterior;
   const lasting = sweepsPerSample(hypothesis.noise);
@@ -32,7 +39,14 @@ export function summaryOf(rows: Rows, looks: readonly Look[], best: Scored, othe
     const { id, offset, odometer, driftScale, signature, signatureVariances, stages } = path;
     const at = meanAt[index].at(-1)!;
     const { mean = [0, 0], power = 1 } = stages.at(-1)!.process ?? {};
-    const [a, b, c] = at < 0 ? [0, 0, 0] : [[at, at], [at + 1, at + 1], [at, at + 1]].map(([i, j]) => equations.sharedCovariance(i, j));
+    const [a, b, c] =
+      at < 0
+        ? [0, 0, 0]
+        : [
+            [at, at],
+            [at + 1, at + 1],
+            [at, at + 1],
+          ].map(([i, j]) => equations.sharedCovariance(i, j));
     const ofMean = ((a * mean[0] ** 2 + b * mean[1] ** 2 + 2 * c * mean[0] * mean[1]) * reference ** 2) / power ** 2;
     const lacking = rivals.filter(({ partners }) => isPresent(path) && !partners.has(path));
     return {
@@ -55,8 +69,12 @@ export function summaryOf(rows: Rows, looks: readonly Look[], best: Scored, othe
     floor: hypothesis.floor,
     noise: hypothesis.noise,
     pivotDbm,
-    covariance: unknowns.map((a) => unknowns.map((b) => (a < 0 || b < 0 ? 0 : rounded(Math.sqrt(lasting) * equations.sharedCovariance(a, b))))),
-    portSigmas: ports.flatMap((port) => equations.portVariances(port).map((variance) => rounded(Math.sqrt(lasting * variance)))),
+    covariance: unknowns.map((a) =>
+      unknowns.map((b) => (a < 0 || b < 0 ? 0 : rounded(Math.sqrt(lasting) * equations.sharedCovariance(a, b)))),
+    ),
+    portSigmas: ports.flatMap((port) =>
+      equations.portVariances(port).map((variance) => rounded(Math.sqrt(lasting * variance))),
+    ),
     portCovariances: Buffer.from(Float32Array.from(covariances).buffer).toString('base64'),
     residualDb: residualDbOf(hypothesis.noise),
     detectionLimit: detectionLimitOf(rows, hypothesis, looks.length),
@@ -73,27 +91,34 @@ function detectionLimitOf(rows: Rows, model: Model, looks: number): number {
   const ofSweep = (4 * noise.variance * (1 + noise.knee ** 2)) / Math.max(1, rows.count - unknowns);
   const samples = looks / sweepsPerSample(noise);
   const turning = ofSweep * (Math.sqrt((2 * cost) / samples) + cost / samples);
-  const terms = rows.responses.length > 0 ? portVariances.slice(PORT_TERMS.firstResponse) : [portVariances[PORT_TERMS.gain]];
+  const terms =
+    rows.responses.length > 0 ? portVariances.slice(PORT_TERMS.firstResponse) : [portVariances[PORT_TERMS.gain]];
   const pattern = terms.reduce((sum, variance) => sum + variance);
   const freedom = Math.max(1, rows.ports * terms.length - 2 * unknowns);
-  const steady = rows.frequencies > 1 && rows.responses.length === 0 ? 0 : 3 * pattern * Math.min(1, Math.expm1(cost / freedom));
+  const steady =
+    rows.frequencies > 1 && rows.responses.length === 0 ? 0 : 3 * pattern * Math.min(1, Math.expm1(cost / freedom));
   return Math.max(turning, steady, leastPowerOf(rows, model, looks));
 }
 
 /** The RMS phase over the array that one sigma of a path's offset makes. */
 export function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel, index: number): number {
   const own = axes.map((_, axis) => covariance[index * axes.length + axis][index * axes.length + axis]);
-  return Math.sqrt(own.reduce((sum, variance, axis) => sum + variance * space.moments[axis][axis], 0) / (space.geometry.planar ? 2 : 1));
+  return Math.sqrt(
+    own.reduce((sum, variance, axis) => sum + variance * space.moments[axis][axis], 0) /
+      (space.geometry.planar ? 2 : 1),
+  );
 }
 
 /** Its direction is fixed, and no other scene that fits lacks it. Only such a path's changes are reported. */
 export const isSure = (rows: Rows, model: SiteModel, path: LearntPath): boolean =>
-  !path.isContested && (path.wide !== undefined || looseRadiansOf(rows, model, model.paths.indexOf(path)) <= LOOSEST_RADIANS);
+  !path.isContested &&
+  (path.wide !== undefined || looseRadiansOf(rows, model, model.paths.indexOf(path)) <= LOOSEST_RADIANS);
 
 /** Some strong path is contested, or its direction is hardly fixed, or a strong one may be hidden. */
 export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
   model.detectionLimit > 6 * STRONG_POWER ||
-  (model.sweeps < YOUNG_SWEEPS && model.paths.some(({ signatureVariances }) => signatureVariances[0] > LOOSEST_RADIANS ** 2)) ||
+  (model.sweeps < YOUNG_SWEEPS &&
+    model.paths.some(({ signatureVariances }) => signatureVariances[0] > LOOSEST_RADIANS ** 2)) ||
   (model.sweeps < YOUNG_SWEEPS / 2 && model.noise.correlation > LASTING_CORRELATION) ||
   model.paths.some(
     (path, index) =>
@@ -105,7 +130,11 @@ export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
   );
 
 /** Per port: the value of one of its terms, and its sigma. Terms past the ports' own are the signatures' parts. */
-export function portTermOf({ ports, termsPerPort }: Rows, model: SiteModel, term: number): { value: number; sigma: number }[] {
+export function portTermOf(
+  { ports, termsPerPort }: Rows,
+  model: SiteModel,
+  term: number,
+): { value: number; sigma: number }[] {
   const size = model.portSigmas.length / ports;
   const part = term - termsPerPort;
   return Array.from({ length: ports }, (_, port) => ({
@@ -117,5 +146,8 @@ export function portTermOf({ ports, termsPerPort }: Rows, model: SiteModel, term
 /** The ports differ in this term by clearly more than its sigmas. */
 export function showsPortTerm(rows: Rows, model: SiteModel, term: number): boolean {
   const terms = portTermOf(rows, model, term);
-  return terms.reduce((sum, { value, sigma }) => sum + (value / sigma) ** 2, 0) > terms.length + 2 * Math.sqrt(2 * terms.length);
+  return (
+    terms.reduce((sum, { value, sigma }) => sum + (value / sigma) ** 2, 0) >
+    terms.length + 2 * Math.sqrt(2 * terms.length)
+  );
 }

@@ -10,10 +10,13 @@ export type Suspects = Record<string, number>;
 /** The suspects, and the ports that read far below the rest in this sweep. */
 export function leftOutOf(suspects: Suspects, ports: readonly { id: string }[], { powersDbm }: Sweep): number[] {
   const highest = ports.map(() => -Infinity);
-  powersDbm.forEach((powerDbm, row) => (highest[row % ports.length] = Math.max(highest[row % ports.length], powerDbm ?? -Infinity)));
+  powersDbm.forEach(
+    (powerDbm, row) => (highest[row % ports.length] = Math.max(highest[row % ports.length], powerDbm ?? -Infinity)),
+  );
   const read = Float64Array.from(highest.filter(Number.isFinite)).sort();
   const leastDbm = read[Math.floor(0.6 * read.length)] - DEAD_DB;
-  const isOut = (port: number): boolean => (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after || highest[port] < leastDbm;
+  const isOut = (port: number): boolean =>
+    (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after || highest[port] < leastDbm;
   const leftOut = [...ports.keys()].filter((port) => highest[port] > -Infinity && isOut(port));
   // When most ports are suspect, it is the model that is wrong.
   return leftOut.length < read.length / 2 ? leftOut : [];
@@ -22,7 +25,12 @@ export function leftOutOf(suspects: Suspects, ports: readonly { id: string }[], 
 /** A port's id may be any text, such as the name of one of an object's own properties. */
 const keyOf = ({ id }: { id: string }): string => `:${id}`;
 
-export function judge(suspects: Suspects, ports: readonly { id: string }[], { rejected, agreeing }: SweepEstimate, leftOut: readonly number[]): void {
+export function judge(
+  suspects: Suspects,
+  ports: readonly { id: string }[],
+  { rejected, agreeing }: SweepEstimate,
+  leftOut: readonly number[],
+): void {
   for (const port of rejected) {
     const count = (suspects[keyOf(ports[port])] ?? 0) + 1;
     suspects[keyOf(ports[port])] = count >= SUSPECT.after ? SUSPECT.after + SUSPECT.cleared - 1 : count;

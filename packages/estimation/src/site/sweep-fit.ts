@@ -135,7 +135,8 @@ export class SweepFit {
       // The derivatives carry the row's robust weight, which is taken out again. A row without a reading has none.
       const square = forward.fitted[row] ** 2;
       const plain = square / (square + knee * knee) / variance;
-      const share = forward.byGain[row] > 0 ? sum / forward.byGain[row] ** 2 : covariances[(row % rows.ports) * size * size];
+      const share =
+        forward.byGain[row] > 0 ? sum / forward.byGain[row] ** 2 : covariances[(row % rows.ports) * size * size];
       forward.weights[row] = 1 / Math.sqrt(usualMisfit + Math.max(0, share * plain));
     }
   }
@@ -159,10 +160,12 @@ export class SweepFit {
       const [port, fitted] = [row % ports, forward.fitted[row]];
       const measured = Math.exp(NEPERS_PER_DB * (powerDbm - look.unitsDbm[Math.floor(row / ports)]));
       const isOut = leftOut.includes(port);
-      const spread = variance * (Math.min(measured, fitted) ** 2 + floor) / forward.weights[row] ** 2;
+      const spread = (variance * (Math.min(measured, fitted) ** 2 + floor)) / forward.weights[row] ** 2;
       const square = isOut ? (measured - fitted) ** 2 / spread : forward.squares[row];
       // The model's own error is an amplitude, which near a null is many dB. So it is judged against a usual port's.
-      const isPlain = Math.abs(measured - fitted) > (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2);
+      const isPlain =
+        Math.abs(measured - fitted) >
+        (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2);
       // An error that has grown by degrees is the model's, or a gain that drifts, and the next fit must see it.
       const isSudden = isOut || Math.abs(strains[port]) < DISAGREEMENT.strain;
       if (square > DISAGREEMENT.square / (isOut ? 2 : 1) && isPlain && isSudden) {
@@ -170,7 +173,12 @@ export class SweepFit {
         if (!isOut) excesses[port] += Math.min(square, DISAGREEMENT.square / 2.5) - 1;
       } else {
         if (!isPlain && fitted > 0.3) calm[port]++;
-        if (!isOut) strains[port] = Math.round(100 * strains[port] + (25 / frequencies) * (Math.sign(measured - fitted) * Math.sqrt(square) - strains[port])) / 100;
+        if (!isOut)
+          strains[port] =
+            Math.round(
+              100 * strains[port] +
+                (25 / frequencies) * (Math.sign(measured - fitted) * Math.sqrt(square) - strains[port]),
+            ) / 100;
       }
       if (!isOut) [squaresDb, count] = [squaresDb + (Math.log(measured / fitted) / NEPERS_PER_DB) ** 2, count + 1];
     });
@@ -198,17 +206,27 @@ export class SweepFit {
     return paths.flatMap((path, at) => {
       if (path.partOf !== undefined) return [];
       // A wide reflector's amplitude is the sum of its waves' at the ports' centre.
-      const parts = path.wide ? [...paths.keys()].filter((other) => other === at || paths[other].partOf === path.id) : [at];
-      const [re, im] = at === 0 ? [amplitudes[0], 0] : [1, 0].map((back) => parts.reduce((sum, part) => sum + amplitudes[2 * part - back], 0));
+      const parts = path.wide
+        ? [...paths.keys()].filter((other) => other === at || paths[other].partOf === path.id)
+        : [at];
+      const [re, im] =
+        at === 0
+          ? [amplitudes[0], 0]
+          : [1, 0].map((back) => parts.reduce((sum, part) => sum + amplitudes[2 * part - back], 0));
       const size = Math.hypot(re, im);
-      const level = path.wide ? (size * size > 8 * radial[at] ? { size, variance: radial[at] } : undefined) : steadied[at];
+      const level = path.wide
+        ? size * size > 8 * radial[at]
+          ? { size, variance: radial[at] }
+          : undefined
+        : steadied[at];
       const isClear = at > 0 && fits && !path.wide && Math.min(size * size, powerOf(path)) > 20 * radial[at];
       return {
         id: path.id,
         powerMw: unitMw * size * size,
         noiseMw: unitMw * (2 * radial[at] + ofScatter),
         powerDbm: level && look.scaleDbm + Math.log(level.size) / NEPERS_PER_DB,
-        sigmaPowerDb: Math.sqrt((level ? level.variance / level.size ** 2 : 1) + path.levelVariance + ofGains) / NEPERS_PER_DB,
+        sigmaPowerDb:
+          Math.sqrt((level ? level.variance / level.size ** 2 : 1) + path.levelVariance + ofGains) / NEPERS_PER_DB,
         phase: Math.atan2(im, re) / (2 * Math.PI),
         move: isClear ? this.moveOf(amplitudes, at, factor) : undefined,
       };
@@ -220,10 +238,13 @@ export class SweepFit {
     const { rows, forward } = this;
     const size = amplitudes.length;
     const byAmplitudes = new Float64Array(size);
-    const axes = rows.axes.slice(0, rows.geometry.planar ? 2 : 1).map(({ radians }) => ({ radians, pull: 0, own: 0, shared: new Float64Array(size) }));
+    const axes = rows.axes
+      .slice(0, rows.geometry.planar ? 2 : 1)
+      .map(({ radians }) => ({ radians, pull: 0, own: 0, shared: new Float64Array(size) }));
     for (let row = 0; row < rows.count; row++) {
       forward.fillByAmplitudes(row, byAmplitudes);
-      const byPhase = amplitudes[2 * path - 1] * byAmplitudes[2 * path] - amplitudes[2 * path] * byAmplitudes[2 * path - 1];
+      const byPhase =
+        amplitudes[2 * path - 1] * byAmplitudes[2 * path] - amplitudes[2 * path] * byAmplitudes[2 * path - 1];
       for (const axis of axes) {
         const slope = byPhase * axis.radians[row];
         axis.pull += slope * forward.residuals[row];

@@ -51,7 +51,9 @@ export function learnFromLooks(
     ownAmplitudes(forward, amplitudes[at]).forEach((amplitude, path) => {
       const { isRing, variance } = processes[path + 1];
       seen.get(processes[path + 1])?.push(amplitude);
-      used += isRing ? 1 + variance / (variance + amplitude.radialNoise) : (2 * variance) / (variance + amplitude.noise);
+      used += isRing
+        ? 1 + variance / (variance + amplitude.radialNoise)
+        : (2 * variance) / (variance + amplitude.noise);
     });
     const own = forward.clippedSum();
     // A mean of many sweeps is given more variance than its noise alone has, and so says little of the noise.

@@ -53,7 +53,9 @@ export function align(
     let cost = (sign === lastSign ? 0 : MIRROR_COST) + (on?.status === 'gone' ? LEVEL_COST.most : 0);
     for (const wave of moved) {
       const free = tracks.filter((track) => !moved.some((each) => each.track === track));
-      wave.track ??= free.filter((track) => apart(wave, track) < gate).sort((a, b) => apart(wave, a) - apart(wave, b))[0];
+      wave.track ??= free
+        .filter((track) => apart(wave, track) < gate)
+        .sort((a, b) => apart(wave, a) - apart(wave, b))[0];
     }
     moved.forEach((wave, index) => {
       const { track, levelDb } = wave;

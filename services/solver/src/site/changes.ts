@@ -1,6 +1,14 @@
 // Lays the site model's paths on the tracks, and states each change in the readings as a change of a track.
 import type { ObservedFrame, PathChange, PatternChange, Sighting } from '@fringewatch/contracts';
-import { type Change, fadeOf, type Observation, offsetNow, reportedPaths, reportedPowerOf, varianceOf } from '@fringewatch/estimation';
+import {
+  type Change,
+  fadeOf,
+  type Observation,
+  offsetNow,
+  reportedPaths,
+  reportedPowerOf,
+  varianceOf,
+} from '@fringewatch/estimation';
 import { chooseAnchor, keepOrientation } from './anchor.ts';
 import { align, gapOf } from './association.ts';
 import type { Context } from './context.ts';
@@ -13,13 +21,18 @@ import type { Place, SiteState, Track } from './state.ts';
 import { anchorTrackOf, assignTracks, isModelled } from './tracks.ts';
 import { decibelsOf, lengthOf, minus, sum, times } from './vectors.ts';
 
-const trackOf = ({ tracks }: SiteState, path: number): Track | undefined => tracks.find(({ pathId }) => pathId === path);
+const trackOf = ({ tracks }: SiteState, path: number): Track | undefined =>
+  tracks.find(({ pathId }) => pathId === path);
 
 export function changesOf(state: SiteState, observation: Observation, context: Context): ObservedFrame['changes'] {
   const { changes, isRefitted } = observation;
   const fadeBefore = changes.length > 0 ? fadeDepthOf(state, context) : 0;
   const stated: (Omit<PathChange, 'fade'> | PatternChange)[] = [];
-  const jumped = changes.flatMap((change) => (change.type === 'jumped' && Object.assign(trackOf(state, change.replaces) ?? {}, { pathId: change.path }) ? [change.path] : []));
+  const jumped = changes.flatMap((change) =>
+    change.type === 'jumped' && Object.assign(trackOf(state, change.replaces) ?? {}, { pathId: change.path })
+      ? [change.path]
+      : [],
+  );
   for (const change of changes) {
     const track = change.type === 'vanished' && trackOf(state, change.path);
     if (!track) continue;
@@ -28,7 +41,9 @@ export function changesOf(state: SiteState, observation: Observation, context: C
     delete track.pathId;
   }
   const gone = new Set(state.tracks.filter(({ status }) => status === 'gone'));
-  const away = new Map(state.tracks.map((track) => [track, gapOf(track.now.offset, track.baseline.offset, context.prepared)]));
+  const away = new Map(
+    state.tracks.map((track) => [track, gapOf(track.now.offset, track.baseline.offset, context.prepared)]),
+  );
   const sign = state.sign;
   if (isRefitted) layOnTracks(state, context);
   updatePlaces(state, context);
@@ -36,21 +51,45 @@ export function changesOf(state: SiteState, observation: Observation, context: C
   if (isRefitted) {
     const isNew = context.learning || changes.some(({ type }) => type === 'pattern');
     for (const track of state.tracks.filter(isModelled)) {
-      const isRough = context.rules.sigmas * Math.sqrt(track.baseline.variance / 2) > movedCosinesOf(context.rules) && track.now.variance < track.baseline.variance;
-      if (isNew || (isRough && jumped.length === 0) || gone.has(track) || !away.has(track) || !track.baseline.description) track.baseline = track.now;
+      const isRough =
+        context.rules.sigmas * Math.sqrt(track.baseline.variance / 2) > movedCosinesOf(context.rules) &&
+        track.now.variance < track.baseline.variance;
+      if (
+        isNew ||
+        (isRough && jumped.length === 0) ||
+        gone.has(track) ||
+        !away.has(track) ||
+        !track.baseline.description
+      )
+        track.baseline = track.now;
       else if (jumped.length === 0) carryBaseline(track, times(away.get(track)!, sign * state.sign), context);
     }
   }
   for (const change of changes) stated.push(...statedChange(state, change, gone, context));
   const moves = findMoves(state, jumped.length > 0, context, () => describe(state, context));
   for (const { track, before, ...more } of moves)
-    stated.push({ type: 'moved', ...about(state, track), before: sightingOf(before, track.relativeDb), after: sightingOf(track.now, track.relativeDb), ...more });
+    stated.push({
+      type: 'moved',
+      ...about(state, track),
+      before: sightingOf(before, track.relativeDb),
+      after: sightingOf(track.now, track.relativeDb),
+      ...more,
+    });
   if (context.learning || stated.length === 0) return [];
   const afterDb = fadeDepthOf(state, context);
-  return stated.map((each) => (each.type === 'changed' ? each : { ...each, fade: { beforeDb: changes.length > 0 ? fadeBefore : afterDb, afterDb } }));
+  return stated.map((each) =>
+    each.type === 'changed'
+      ? each
+      : { ...each, fade: { beforeDb: changes.length > 0 ? fadeBefore : afterDb, afterDb } },
+  );
 }
 
-function statedChange(state: SiteState, change: Change, gone: ReadonlySet<Track>, { site }: Context): (Omit<PathChange, 'fade'> | PatternChange)[] {
+function statedChange(
+  state: SiteState,
+  change: Change,
+  gone: ReadonlySet<Track>,
+  { site }: Context,
+): (Omit<PathChange, 'fade'> | PatternChange)[] {
   if (change.type === 'pattern') {
     const { stepsDb } = change;
     const most = stepsDb.reduce((best, stepDb, port) => (Math.abs(stepDb) > Math.abs(stepsDb[best]) ? port : best), 0);
@@ -59,7 +98,14 @@ function statedChange(state: SiteState, change: Change, gone: ReadonlySet<Track>
   }
   const track = trackOf(state, change.path);
   if (track && change.type === 'appeared')
-    return [{ type: 'appeared', ...about(state, track), after: sightingOf(track.now, track.relativeDb), ...(gone.has(track) && { isBack: true }) }];
+    return [
+      {
+        type: 'appeared',
+        ...about(state, track),
+        after: sightingOf(track.now, track.relativeDb),
+        ...(gone.has(track) && { isBack: true }),
+      },
+    ];
   if (!track || change.type !== 'level') return [];
   // Levels are reported against the anchor's path, so its own change is reported on one of the others.
   const others = state.tracks.filter((other) => other !== track && isModelled(other));
@@ -67,7 +113,15 @@ function statedChange(state: SiteState, change: Change, gone: ReadonlySet<Track>
   const [subject, stepDb] = isAnchor ? [others[0], -change.changeDb] : [track, change.changeDb];
   if (!subject) return [];
   const [before, after] = [-stepDb, 0].map((byDb) => sightingOf(subject.now, subject.relativeDb + byDb));
-  return [{ type: 'level', ...about(state, subject), before, after, ...(isAnchor && others.length > 1 && { together: others.length }) }];
+  return [
+    {
+      type: 'level',
+      ...about(state, subject),
+      before,
+      after,
+      ...(isAnchor && others.length > 1 && { together: others.length }),
+    },
+  ];
 }
 
 const about = ({ anchor }: SiteState, { id, slot }: Track): Pick<PathChange, 'track' | 'slot' | 'isReference'> => ({
@@ -94,7 +148,9 @@ function layOnTracks(state: SiteState, { prepared }: Context): void {
   const alignment = align(waves, state.tracks, state.sign, prepared);
   const tracks = assignTracks(state, alignment.waves);
   for (const track of state.tracks) if (track.status === 'present') track.status = 'gone';
-  tracks.forEach((track, at) => Object.assign(track, { pathId: paths[at].id, status: 'present', relativeDb: alignment.waves[at].levelDb }));
+  tracks.forEach((track, at) =>
+    Object.assign(track, { pathId: paths[at].id, status: 'present', relativeDb: alignment.waves[at].levelDb }),
+  );
   state.sign = alignment.sign;
   state.shift = minus(times(waves[0].offset, state.sign), alignment.waves[0].offset);
   if (tracks.length > 1 && tracks.every(({ baselineMw }) => baselineMw))
@@ -113,7 +169,9 @@ function updatePlaces(state: SiteState, { learner: { rows } }: Context): void {
     const index = paths.findIndex(({ id }) => id === track.pathId);
     const [own, from] = [index, Math.max(0, origin)].map((at) => at * rows.axes.length);
     const ofAxis = (axis: number): number =>
-      covariance[own + axis][own + axis] + covariance[from + axis][from + axis] - 2 * covariance[own + axis][from + axis];
+      covariance[own + axis][own + axis] +
+      covariance[from + axis][from + axis] -
+      2 * covariance[own + axis][from + axis];
     const variance = ofAxis(0) + ofAxis(1) + 2 * varianceOf(paths[index], drifts);
     track.now = { offset: minus(offsetOf(index), state.shift), variance, description: track.now.description };
   }
@@ -122,14 +180,23 @@ function updatePlaces(state: SiteState, { learner: { rows } }: Context): void {
 /** Places the paths at their mean levels, which settles the anchor and the mirror image, and gives events their bearings. */
 function describe(state: SiteState, context: Context): void {
   const paths = reportedPaths(state.learner.model!);
-  const levels = paths.map((path) => ({ id: path.id, powerDbm: decibelsOf(reportedPowerOf(path)), sigmaPowerDb: 8.7 * Math.sqrt(path.levelVariance), phase: 0 }));
-  const meanScene = (): ReturnType<typeof trackedSceneOf> => trackedSceneOf(state, state.learner.drifts, levels, context);
+  const levels = paths.map((path) => ({
+    id: path.id,
+    powerDbm: decibelsOf(reportedPowerOf(path)),
+    sigmaPowerDb: 8.7 * Math.sqrt(path.levelVariance),
+    phase: 0,
+  }));
+  const meanScene = (): ReturnType<typeof trackedSceneOf> =>
+    trackedSceneOf(state, state.learner.drifts, levels, context);
   const { scene, tracks } = meanScene();
   chooseAnchor(state, { scene, tracks }, context);
   keepOrientation(state, placeHeld(state, tracks, [scene], context), scene, context);
   updatePlaces(state, context);
   const anchor = tracks.findIndex(({ id }) => id === state.anchor?.track);
-  const descriptions = descriptionsOf(placeHeld(state, tracks, [meanScene().scene], context), anchor < 0 ? tracks : undefined);
+  const descriptions = descriptionsOf(
+    placeHeld(state, tracks, [meanScene().scene], context),
+    anchor < 0 ? tracks : undefined,
+  );
   const anchorDbm = anchor < 0 ? scene.waves[0].powerDbm - tracks[0].relativeDb : scene.waves[anchor].powerDbm;
   tracks.forEach((track, wave) => {
     track.now = { ...track.now, description: descriptions[wave] };
@@ -141,7 +208,11 @@ function describe(state: SiteState, context: Context): void {
 function carryBaseline(track: Track, away: number[], { prepared }: Context): void {
   const now = lengthOf(gapOf(track.now.offset, track.baseline.offset, prepared));
   if (now > lengthOf(away) + Math.min(0.005, Math.sqrt(track.now.variance)))
-    track.baseline = { ...track.now, offset: minus(track.now.offset, away), ...(lengthOf(away) > 0.01 && { description: track.baseline.description }) };
+    track.baseline = {
+      ...track.now,
+      offset: minus(track.now.offset, away),
+      ...(lengthOf(away) > 0.01 && { description: track.baseline.description }),
+    };
 }
 
 function fadeDepthOf({ tracks }: SiteState, { prepared }: Context): number {
@@ -149,5 +220,11 @@ function fadeDepthOf({ tracks }: SiteState, { prepared }: Context): number {
     ...{ powerDbm: relativeDb, phaseDeg: 0, du: offset[0], dv: offset[1] },
     ...{ azimuthDeg: null, elevationDeg: null, sigma: {} },
   }));
-  return fadeOf(prepared, components.sort((a, b) => b.powerDbm - a.powerDbm), 'relative')?.depthDb ?? 0;
+  return (
+    fadeOf(
+      prepared,
+      components.sort((a, b) => b.powerDbm - a.powerDbm),
+      'relative',
+    )?.depthDb ?? 0
+  );
 }

@@ -39,4 +39,3 @@ function distinct(bearings: readonly Angles[]): Angles[] {
     ).values(),
   ];
 }
-

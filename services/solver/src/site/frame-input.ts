@@ -14,23 +14,34 @@ export interface FrameInput {
 }
 
 export function inputOf(frame: Frame | SolvedFrame): FrameInput {
-  if ('estimate' in frame) return { seq: frame.estimate.seq, time: frame.estimate.time, readings: frame.readings, solved: frame };
+  if ('estimate' in frame)
+    return { seq: frame.estimate.seq, time: frame.estimate.time, readings: frame.readings, solved: frame };
   const { site: _, seq, timeMs, ...readings } = frame;
   return { seq, time: timeMs === null ? null : new Date(timeMs).toISOString(), readings };
 }
 
 /** The frame's own estimate, which is made at most once. */
-export function solverOf({ seq, time, readings, solved }: FrameInput, site: Site, prepared: PreparedSetup): () => Steps<SolvedFrame> {
+export function solverOf(
+  { seq, time, readings, solved }: FrameInput,
+  site: Site,
+  prepared: PreparedSetup,
+): () => Steps<SolvedFrame> {
   return function* () {
     if (solved) return solved;
-    const { solution, evidence } = (yield { alone: sweepsIn(prepared, readings!), budget: liveBudgetOf(seq) }) as Solved;
+    const { solution, evidence } = (yield {
+      alone: sweepsIn(prepared, readings!),
+      budget: liveBudgetOf(seq),
+    }) as Solved;
     const estimate = { schema: 1 as const, site: site.id, seq, time, ...solution };
     return (solved = { estimate, ports: site.ports.map(({ id }) => id), ...evidence, readings });
   };
 }
 
 /** In the order of the site's ports, as read and calibrated. */
-export function sweepsOf({ readings, solved }: FrameInput, prepared: PreparedSetup): { read: Sweep[]; sweeps: Sweep[] } {
+export function sweepsOf(
+  { readings, solved }: FrameInput,
+  prepared: PreparedSetup,
+): { read: Sweep[]; sweeps: Sweep[] } {
   if (readings) {
     const read = sweepsIn(prepared, readings);
     return { read, sweeps: read.map((sweep) => calibrated(prepared, sweep)) };

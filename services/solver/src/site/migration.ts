@@ -34,9 +34,16 @@ const DECISIVE_FRAMES = 3;
 /** A port that was at fault stays left out until it has agreed with the model this often. */
 const FAULT_COUNT = 7;
 
-function migrated({ basis, learning, nextTrack, ports, fit, pace }: Common, own: Pick<SiteState, 'tracks' | 'anchor'>, learner: LearnerState): Migrated {
+function migrated(
+  { basis, learning, nextTrack, ports, fit, pace }: Common,
+  own: Pick<SiteState, 'tracks' | 'anchor'>,
+  learner: LearnerState,
+): Migrated {
   for (const { port, latch } of ports.troubled) if (latch.raised) learner.suspects[`:${port}`] = FAULT_COUNT;
-  return { state: { basis, learning, nextTrack, learner, sign: 1, shift: [0, 0], timesMs: [], ...own }, inherited: { ports, fit, pace } };
+  return {
+    state: { basis, learning, nextTrack, learner, sign: 1, shift: [0, 0], timesMs: [], ...own },
+    inherited: { ports, fit, pace },
+  };
 }
 
 /** Tracks keep their numbers and baselines, and find their paths again once the site model is learnt. */

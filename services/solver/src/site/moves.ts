@@ -28,7 +28,8 @@ export function findMoves(state: SiteState, hasJumped: boolean, context: Context
     const move = moveOf(track);
     const isAway =
       lengthOf(move) > rules.sigmas * Math.sqrt((now.variance + baseline.variance) / 2) &&
-      lengthOf(move) >= movedThreshold(move, now.description?.state, context) * FURTHER_MOVE ** (track.moving?.moves ?? 0);
+      lengthOf(move) >=
+        movedThreshold(move, now.description?.state, context) * FURTHER_MOVE ** (track.moving?.moves ?? 0);
     if (isAway) track.awaySweeps = (track.awaySweeps ?? 0) + site.sweep.combine;
     else delete track.awaySweeps;
     return isAway && (hasJumped || track.awaySweeps! >= confirmSweeps);
@@ -47,7 +48,12 @@ export function findMoves(state: SiteState, hasJumped: boolean, context: Context
       ...(turnedDeg !== undefined && { degPerMinute: turnedDeg / minutes }),
     };
     // The first move began before the path was seen to drift, so only later ones have a known time.
-    return { track, before: track.baseline, ...(isTogether && { together: tracks.length }), ...(minutes > 0 && track.moving!.moves > 0 && { rate }) };
+    return {
+      track,
+      before: track.baseline,
+      ...(isTogether && { together: tracks.length }),
+      ...(minutes > 0 && track.moving!.moves > 0 && { rate }),
+    };
   });
   for (const track of isTogether ? tracks : moved) {
     track.baseline = track.now;
@@ -62,5 +68,7 @@ function turnedDegOf({ baseline, now }: Track): number | undefined {
     const { azimuthDeg = null, elevationDeg = null } = description?.state ?? {};
     return elevationDeg === null ? undefined : vectorOf({ azimuthDeg: azimuthDeg ?? 0, elevationDeg });
   });
-  return from && to && (2 * Math.asin(Math.hypot(from.u - to.u, from.v - to.v, from.w - to.w) / 2)) / RADIANS_PER_DEGREE;
+  return (
+    from && to && (2 * Math.asin(Math.hypot(from.u - to.u, from.v - to.v, from.w - to.w) / 2)) / RADIANS_PER_DEGREE
+  );
 }

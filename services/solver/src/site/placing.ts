@@ -17,12 +17,7 @@ import type { SiteState, Track } from './state.ts';
 export type Placed = Placement & { reasons: Reason[] };
 
 /** `tracks` are those of the first scene's waves. */
-export function placeHeld(
-  { anchor }: SiteState,
-  tracks: readonly Track[],
-  scenes: Scene[],
-  context: Context,
-): Placed {
+export function placeHeld({ anchor }: SiteState, tracks: readonly Track[], scenes: Scene[], context: Context): Placed {
   const { prepared } = context;
   if (!anchor) return place(prepared, scenes);
   const waveOf = (track?: number): number => tracks.findIndex(({ id }) => id === track);
@@ -63,7 +58,9 @@ export function withPlacement(
   { prepared }: Context,
 ): Estimate {
   const reasons = [...fitReasons, ...placed.reasons];
-  const components = placed.components.map((component, wave) => Object.assign({}, component, { track: tracks[wave].id }));
+  const components = placed.components.map((component, wave) =>
+    Object.assign({}, component, { track: tracks[wave].id }),
+  );
   // Several spreads in one object take V8's slow path, and this runs for every frame.
   return Object.assign(fit, placed, {
     status: reasons.length > 0 ? ('doubtful' as const) : ('ok' as const),

@@ -45,15 +45,28 @@ export class Smoother {
   /** Returns the frames that are now final, in order. */
   add(frame: Frame): (SolvedFrame | Frame)[] {
     const { state, site, solver } = this;
-    const before = { ...state, learner: { ...state.learner }, tracks: state.tracks.map((track) => ({ ...track })), anchor: state.anchor && { ...state.anchor } };
+    const before = {
+      ...state,
+      learner: { ...state.learner },
+      tracks: state.tracks.map((track) => ({ ...track })),
+      anchor: state.anchor && { ...state.anchor },
+    };
     const { presence, changes, latest, context } = runSteps(solver.prepared, solver.learn(state, inputOf(frame)));
     const { at, drifts, changedAt, model, dueAt } = state.learner;
     const copies = Object.entries(drifts).map(([id, { odometer, variance }]) => [id, { odometer, variance }] as const);
-    this.waiting.push({ frame, at, presence, drifts: Object.fromEntries(copies), odometers: odometersOf(state.learner), leftOut: latest?.rejected ?? [] });
+    this.waiting.push({
+      frame,
+      at,
+      presence,
+      drifts: Object.fromEntries(copies),
+      odometers: odometersOf(state.learner),
+      leftOut: latest?.rejected ?? [],
+    });
     // What came before a change belongs to the model from before it.
     if (changes.length > 0) return this.release(before, this.waiting.filter((each) => each.at < changedAt).length);
     const most = Math.min(MOST_WAITING.sweeps, MOST_WAITING.readings / context.learner.rows.count) / site.sweep.combine;
-    if (!model && state.learner.attempts > 0 && dueAt - at > WARM_FRAMES) return this.release(state, this.waiting.length);
+    if (!model && state.learner.attempts > 0 && dueAt - at > WARM_FRAMES)
+      return this.release(state, this.waiting.length);
     return this.waiting.length > most ? this.release(state, Math.ceil(most / 2)) : [];
   }
 
@@ -76,15 +89,37 @@ export class Smoother {
       const input = inputOf(frame);
       const { read, sweeps } = sweepsOf(input, prepared);
       const usable = presence === 'present' ? sweeps.filter(hasReading) : [];
-      const isJudged = usable.every(({ powersDbm }) => powersDbm.some((powerDbm, row) => powerDbm !== null && !leftOut.includes(row % ports.length)));
-      const latest = usable.map((sweep) => fitter.fit(sweep, { memory, odometers, usualMisfit, leftOut: isJudged ? leftOut : [] })).at(-1);
+      const isJudged = usable.every(({ powersDbm }) =>
+        powersDbm.some((powerDbm, row) => powerDbm !== null && !leftOut.includes(row % ports.length)),
+      );
+      const latest = usable
+        .map((sweep) => fitter.fit(sweep, { memory, odometers, usualMisfit, leftOut: isJudged ? leftOut : [] }))
+        .at(-1);
       if (presence === 'present' && !(latest && fitsSweep(latest))) return frame;
-      const head = { schema: 1 as const, site: site.id, seq: frame.seq, time: input.time, ports: portsOf(prepared, read, sweeps, latest?.rejected ?? []) };
-      const all = Object.fromEntries(fitter.paths.map(({ id }) => [id, drifts[id] ?? { odometer: [0, 0], variance: 0 }]));
-      const estimate = presence === 'present' ? trackLearntFrame(state, all, latest!, head, context).estimate : absentEstimate(head, presence);
+      const head = {
+        schema: 1 as const,
+        site: site.id,
+        seq: frame.seq,
+        time: input.time,
+        ports: portsOf(prepared, read, sweeps, latest?.rejected ?? []),
+      };
+      const all = Object.fromEntries(
+        fitter.paths.map(({ id }) => [id, drifts[id] ?? { odometer: [0, 0], variance: 0 }]),
+      );
+      const estimate =
+        presence === 'present'
+          ? trackLearntFrame(state, all, latest!, head, context).estimate
+          : absentEstimate(head, presence);
       estimate.receivedDbm = receivedDbmOf(sweeps);
       const fittedDbm = latest?.fittedDbm ?? ports.map(() => null);
-      return { estimate, ports, scenes: [], measuredDbm: centralReadings(prepared, sweeps.at(-1)), fittedDbm, readings: input.readings };
+      return {
+        estimate,
+        ports,
+        scenes: [],
+        measuredDbm: centralReadings(prepared, sweeps.at(-1)),
+        fittedDbm,
+        readings: input.readings,
+      };
     };
     released.slice(0, WARM_FRAMES).reverse().forEach(fitted);
     return released.map(fitted);

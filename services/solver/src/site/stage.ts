@@ -52,7 +52,10 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
   const solver = new SiteSolver(site);
   const jobs = new JobRunner(runJob);
 
-  async function take(state: LiveState, { frames, skipped }: Released): Promise<Stepped<LiveState, ObservedFrame, Note>> {
+  async function take(
+    state: LiveState,
+    { frames, skipped }: Released,
+  ): Promise<Stepped<LiveState, ObservedFrame, Note>> {
     const notes: Note[] = skipped ? [{ cause: 'frame-skipped', count: skipped, detail: 'no estimate came' }] : [];
     const outputs: ObservedFrame[] = [];
     for (const frame of frames) {
@@ -101,14 +104,18 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
       if (version === STATE_VERSION) return saved as LiveState;
       const { queue, monitor } = saved as { queue: Queue; monitor: unknown };
       const { state, inherited } =
-        version === 1 ? fromFirstFormat(monitor as FirstFormat, site.anchor?.kind === 'lowest') : fromSecondFormat(monitor as SecondFormat);
+        version === 1
+          ? fromFirstFormat(monitor as FirstFormat, site.anchor?.kind === 'lowest')
+          : fromSecondFormat(monitor as SecondFormat);
       return { queue, site: state, inherited };
     },
     step(state, input) {
       // A tick comes only when no frame is left to solve, so a gap that is still open will stay open.
       if ('isIdle' in input) return take(state, release(state.queue, 0));
       const frame = 'deferred' in input ? queuedOf(input) : input;
-      return frame.estimate.seq >= state.queue.nextSeq ? take(state, enqueue(state.queue, frame)) : passOn(state, frame);
+      return frame.estimate.seq >= state.queue.nextSeq
+        ? take(state, enqueue(state.queue, frame))
+        : passOn(state, frame);
     },
     tick: ({ queue }) => (queue.waiting.length > 0 ? { isIdle: true } : undefined),
   };

@@ -35,11 +35,17 @@ const KEPT_TIMES = 10;
 
 const ABSENCES: Record<Exclude<Presence, 'present'>, Reason> = {
   lost: { code: 'no-signal', message: "The signal has sunk into the noise, or to the detectors' floor." },
-  frozen: { code: 'frozen', message: 'The readings repeat exactly from sweep to sweep, so the instrument may have stopped measuring.' },
+  frozen: {
+    code: 'frozen',
+    message: 'The readings repeat exactly from sweep to sweep, so the instrument may have stopped measuring.',
+  },
 };
 
 /** The estimate of a frame from which nothing can be learnt. */
-export function absentEstimate(head: Pick<Estimate, 'schema' | 'site' | 'seq' | 'time' | 'ports'>, presence: keyof typeof ABSENCES): Estimate {
+export function absentEstimate(
+  head: Pick<Estimate, 'schema' | 'site' | 'seq' | 'time' | 'ports'>,
+  presence: keyof typeof ABSENCES,
+): Estimate {
   const nothing = { directions: 'relative' as const, reference: 0, components: [], alternatives: [], residualDb: null };
   return { ...head, method: 'fit', status: 'unsolved', reasons: [ABSENCES[presence]], ...nothing };
 }
@@ -65,7 +71,16 @@ export class SiteSolver {
 
   start(): SiteState {
     const { basis } = this;
-    return { basis, learning: startLearning(), learner: freshLearner(), sign: 1, shift: [0, 0], tracks: [], nextTrack: 0, timesMs: [] };
+    return {
+      basis,
+      learning: startLearning(),
+      learner: freshLearner(),
+      sign: 1,
+      shift: [0, 0],
+      tracks: [],
+      nextTrack: 0,
+      timesMs: [],
+    };
   }
 
   /** With all the work on this thread. */
@@ -82,7 +97,8 @@ export class SiteSolver {
     const context = this.contextOf(state);
     const solved = solverOf(input, site, prepared);
     const observation = yield* this.learner.observe(state.learner, sweeps, observingOf(context, timeMs, solved));
-    const stated = state.learner.model && observation.presence === 'present' ? changesOf(state, observation, context) : [];
+    const stated =
+      state.learner.model && observation.presence === 'present' ? changesOf(state, observation, context) : [];
     if (state.learner.model) delete state.unmodelledSweeps;
     else state.unmodelledSweeps = (state.unmodelledSweeps ?? 0) + sweeps.length;
     if (state.learning) {
@@ -96,12 +112,22 @@ export class SiteSolver {
     const { site, prepared } = this;
     const { time, seq, readings } = input;
     const { read, sweeps } = sweepsOf(input, prepared);
-    const isQuiet = (learning = state.learning): boolean => learning !== undefined && !hasWaited(learning, time === null ? null : Date.parse(time), site);
+    const isQuiet = (learning = state.learning): boolean =>
+      learning !== undefined && !hasWaited(learning, time === null ? null : Date.parse(time), site);
     const wasQuiet = isQuiet();
     const leftOut = sweeps.length > 0 ? leftOutOf(state.learner.suspects, site.ports, sweeps[sweeps.length - 1]) : [];
-    const { presence, latest, isRefitted, isExplaining, context, stated, solved } = yield* this.learn(state, input, { read, sweeps });
+    const { presence, latest, isRefitted, isExplaining, context, stated, solved } = yield* this.learn(state, input, {
+      read,
+      sweeps,
+    });
     const { model, drifts, signal } = state.learner;
-    const head = { schema: 1 as const, site: site.id, seq, time, ports: portsOf(prepared, read, sweeps, latest?.rejected ?? []) };
+    const head = {
+      schema: 1 as const,
+      site: site.id,
+      seq,
+      time,
+      ports: portsOf(prepared, read, sweeps, latest?.rejected ?? []),
+    };
     const ports = site.ports.map(({ id }) => id);
     const measuredDbm = centralReadings(prepared, sweeps.at(-1));
 
@@ -123,8 +149,15 @@ export class SiteSolver {
     } else {
       const alone = yield* solved();
       const { estimate, tracks } = trackSingleFrame(state, alone, context);
-      const isOpen = estimate.status !== 'unsolved' && (model ? isExplaining || !isMisfit(estimate) : state.unmodelledSweeps! < LONGEST_LEARNING);
-      frame = { estimate, slots: tracks.map(({ slot }) => slot), fittedDbm: alone.fittedDbm, fit: isOpen ? 'open' : isMisfit(estimate) ? 'poor' : 'fits' };
+      const isOpen =
+        estimate.status !== 'unsolved' &&
+        (model ? isExplaining || !isMisfit(estimate) : state.unmodelledSweeps! < LONGEST_LEARNING);
+      frame = {
+        estimate,
+        slots: tracks.map(({ slot }) => slot),
+        fittedDbm: alone.fittedDbm,
+        fit: isOpen ? 'open' : isMisfit(estimate) ? 'poor' : 'fits',
+      };
     }
     const receivedDbm = receivedDbmOf(sweeps);
     if (receivedDbm !== undefined) frame.estimate.receivedDbm = receivedDbm;
@@ -164,7 +197,15 @@ export class SiteSolver {
     const frameMs = median(timesMs.map((timeMs, at) => timeMs - timesMs[at - 1]).filter((gapMs) => gapMs > 0));
     const frames = frameMs && rules.confirmSeconds ? 1 + Math.ceil((1000 * rules.confirmSeconds) / frameMs) : 0;
     const confirmSweeps = Math.max(rules.confirmSweeps, frames) * sweep.combine;
-    return { site, prepared, learner, rules, sweepSeconds: frameMs && frameMs / 1000 / sweep.combine, confirmSweeps, learning: learning !== undefined };
+    return {
+      site,
+      prepared,
+      learner,
+      rules,
+      sweepSeconds: frameMs && frameMs / 1000 / sweep.combine,
+      confirmSweeps,
+      learning: learning !== undefined,
+    };
   }
 }
 
@@ -172,7 +213,11 @@ export class SiteSolver {
 const isMisfit = ({ status, reasons }: Estimate): boolean =>
   status === 'unsolved' || reasons.some(({ code }) => code === 'poor-fit' || code === 'diffuse');
 
-function observingOf({ rules, confirmSweeps, sweepSeconds }: Context, timeMs: number | null, solved: () => Steps<SolvedFrame>): Observing {
+function observingOf(
+  { rules, confirmSweeps, sweepSeconds }: Context,
+  timeMs: number | null,
+  solved: () => Steps<SolvedFrame>,
+): Observing {
   return {
     timeMs,
     sweepSeconds,
