@@ -1,20 +1,23 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ServiceContext } from '@fringewatch/runtime';
-import { startSolver } from '@fringewatch/solver';
+import { startFrameSolver, startSolver } from '@fringewatch/solver';
 import { expect, it } from 'vitest';
 import { PATIENTLY, stoppedAtEnd, testFolder, testRuntime } from '../support/runtime.ts';
 import { STAR_PORTS, starSweeps, START_MS } from '../support/star.ts';
 
-const builtWorker = () => pathToFileURL(join(process.env.FRINGEWATCH_TEST_BUILD!, 'solver-worker.js')).href;
+const builtWorker = (name = 'solver') =>
+  pathToFileURL(join(process.env.FRINGEWATCH_TEST_BUILD!, `${name}-worker.js`)).href;
 
-const feed = ({ log }: ServiceContext, site: string, count: number) =>
+const feed = ({ log }: ServiceContext, site: string, count: number, from = 0) =>
   log.append(
     `${site}/frames`,
-    starSweeps(count).map((powersDbm, seq) =>
-      JSON.stringify({ site, seq, timeMs: START_MS + seq, ports: STAR_PORTS, sweeps: [{ powersDbm }] }),
-    ),
+    starSweeps(count)
+      .map((powersDbm, seq) =>
+        JSON.stringify({ site, seq, timeMs: START_MS + seq, ports: STAR_PORTS, sweeps: [{ powersDbm }] }),
+      )
+      .slice(from),
   );
 const solvedCount = async ({ log }: ServiceContext, site: string) => (await log.size(`${site}/estimates`)).lastId;
 
@@ -32,7 +35,7 @@ it('records a frame that crashes or stalls its worker as unsolved, and solves th
   );
   const { context, drops } = await testRuntime('solver', ['s']);
   await feed(context, 's', 8);
-  stoppedAtEnd(startSolver(context, { workers: 2, stallMs: 3000, workerUrl: pathToFileURL(faulty).href }));
+  stoppedAtEnd(startFrameSolver(context, { workers: 2, stallMs: 3000, workerUrl: pathToFileURL(faulty).href }));
   await expect.poll(() => solvedCount(context, 's'), PATIENTLY).toBe(8);
 
   const estimates = (await context.log.read('s/estimates', 0, 9)).map(({ json }) => JSON.parse(json).estimate);
@@ -52,7 +55,7 @@ it("does not make one site wait for another's backlog", async () => {
   await feed(context, 'calm', 3);
   let floodSolved: Promise<number> | undefined;
   context.log.watch('calm/estimates', () => void (floodSolved = solvedCount(context, 'flood')));
-  stoppedAtEnd(startSolver(context, { workers: 1, workerUrl: builtWorker() }));
+  stoppedAtEnd(startFrameSolver(context, { workers: 1, workerUrl: builtWorker() }));
   await expect.poll(() => solvedCount(context, 'calm'), PATIENTLY).toBe(3);
   expect(await floodSolved).toBeLessThan(300);
 });
@@ -61,10 +64,40 @@ it('goes on when a reload replaces the sites beside it', async () => {
   const { context } = await testRuntime('solver', ['s']);
   // With no wake-up, only the solver's own look finds the frames.
   context.log.watch = () => () => undefined;
-  stoppedAtEnd(startSolver(context, { workers: 1, workerUrl: builtWorker() }));
+  stoppedAtEnd(startFrameSolver(context, { workers: 1, workerUrl: builtWorker() }));
   context.sites.splice(0, 1, { ...context.sites[0] });
   for (let round = 1; round <= 4; round++) {
     await feed(context, 's', 1);
     await expect.poll(() => solvedCount(context, 's'), { timeout: 20_000 }).toBe(round);
   }
+});
+
+it.each([
+  ['ends its thread', 'process.exit(1);', /exited/],
+  ['hangs', 'for (;;);', /took more than 6 s/],
+])('shows a fit that %s in health until another succeeds, and loses no estimate', async (_, fault, reason) => {
+  const [faulty, broken] = ['worker.mjs', 'broken'].map((name) => join(testFolder(), name));
+  writeFileSync(broken, '');
+  writeFileSync(
+    faulty,
+    `import { existsSync } from 'node:fs';
+     import real from ${JSON.stringify(builtWorker('model'))};
+     export default function (task) {
+       if (task.job.fit && existsSync(${JSON.stringify(broken)})) ${fault}
+       return real(task);
+     }`,
+  );
+  const { context, drops } = await testRuntime('solver', ['s']);
+  const observed = async () => (await context.log.size('s/observations')).lastId;
+  const modelWorkerUrl = pathToFileURL(faulty).href;
+  stoppedAtEnd(startSolver(context, { workers: 1, workerUrl: builtWorker(), modelWorkerUrl, fitStallMs: 6000 }));
+  await feed(context, 's', 20);
+  await expect.poll(observed, PATIENTLY).toBe(20);
+  expect(await drops('fit-failed')).toBe(1);
+  expect(context.health.problems('notice')).toEqual([{ name: 's/fit', problem: expect.stringMatching(reason) }]);
+
+  rmSync(broken);
+  await feed(context, 's', 40, 20);
+  await expect.poll(observed, PATIENTLY).toBe(40);
+  expect(context.health.problems('notice')).toEqual([]);
 });

@@ -62,6 +62,9 @@ export interface ObservedFrame {
   isAnchorKnown?: true;
   array?: ArrayReport;
   readings?: FrameReadings;
-  /** Once, after an upgrade: what the monitor had stored while it shared its state with the site model. */
-  inherited?: unknown;
+}
+
+/** Once, after an upgrade: what the monitor had stored while it shared its state with the site model. */
+export interface Handover {
+  inherited: object;
 }

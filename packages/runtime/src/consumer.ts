@@ -127,7 +127,7 @@ export class Consumer {
 
   private async claim(): Promise<Cursor | undefined> {
     try {
-      return await this.context.log.claim(this.stream, this.options.cursor ?? this.name);
+      return await this.context.log.claim(this.stream, this.options.cursor ?? this.name, !this.options.standsBy);
     } catch (error) {
       if (this.options.standsBy && error instanceof InputError) return undefined;
       throw error;
@@ -162,6 +162,11 @@ export class Consumer {
   advance(entries: Entry[]): void {
     this.position = entries.at(-1)!.id;
     this.countProcessed(entries.length);
+  }
+
+  /** It is waiting for another thread, which has a deadline of its own. */
+  beat(): void {
+    this.pulse.beat();
   }
 
   /** Waits without counting as stalled. */

@@ -65,7 +65,7 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  /** Once for each frame: by the solver, or by the monitor if the solver deferred it. */
+  /** Once for each frame: when it is solved alone, or by the site model if it was deferred. */
   countEstimate(site: string, status: string, seconds?: number): void {
     this.estimates.inc({ site, status });
     if (seconds !== undefined) this.solveSeconds.observe({ site }, seconds);

@@ -33,7 +33,7 @@ export interface Stage<State, Input, Output, Note = never> extends ConsumerOptio
   restore(saved: unknown, version: number, outputCount?: number): State;
   /** What goes through JSON to `restore`; by default the state itself. */
   save?(state: State): unknown;
-  /** No clock and no I/O, though it may wait for another thread. It may change `state` in place. An input that makes it throw is dropped and counted. */
+  /** No clock and no I/O, though it may wait for another thread, under a deadline. It may change `state` in place. An input that makes it throw is dropped and counted. */
   step(state: State, input: Input): Stepped<State, Output, Note> | Promise<Stepped<State, Output, Note>>;
   /** Asked a few times a second while caught up: the input that tells the step of passing time, if it needs one. */
   tick?(state: State, idleness: Idleness): Input | undefined;
@@ -139,7 +139,10 @@ class StageRun<State, Input, Output, Note> {
   private async unlessStopped<Value>(step: Promise<Value>): Promise<Value | undefined> {
     let timer: NodeJS.Timeout | undefined;
     const stopped = new Promise<undefined>((resolve) => {
-      timer = setInterval(() => this.consumer.isOutOfTime && resolve(undefined), TICK_MS);
+      timer = setInterval(() => {
+        this.consumer.beat();
+        if (this.consumer.isOutOfTime) resolve(undefined);
+      }, TICK_MS);
     });
     return Promise.race([step, stopped]).finally(() => clearInterval(timer));
   }

@@ -1,9 +1,9 @@
-import type { ObservedFrame, Result, Site } from '@fringewatch/contracts';
+import type { Handover, ObservedFrame, Result, Site } from '@fringewatch/contracts';
 import type { Stage } from '@fringewatch/runtime';
 import { fallsSilent } from './health/silence.ts';
 import { Monitor, type MonitorState, type Tick } from './step.ts';
 
-export function monitorStage(site: Site): Stage<MonitorState, ObservedFrame | Tick, Result> {
+export function monitorStage(site: Site): Stage<MonitorState, ObservedFrame | Handover | Tick, Result> {
   const monitor = new Monitor(site);
   return {
     site: site.id,
@@ -12,7 +12,7 @@ export function monitorStage(site: Site): Stage<MonitorState, ObservedFrame | Ti
     version: 1,
     restore: (saved) => (saved as MonitorState | undefined) ?? monitor.start(),
     step(state, input) {
-      if ('inherited' in input) Object.assign(state, input.inherited);
+      if ('inherited' in input) return { state: { ...state, ...input.inherited }, outputs: [] };
       return { state, outputs: monitor.step(state, [input]) };
     },
     tick: ({ pace }, { quietMs }) => (fallsSilent(pace, quietMs, site) ? { quietMs } : undefined),

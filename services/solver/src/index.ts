@@ -1,12 +1,15 @@
 import type { Service, ServiceContext } from '@fringewatch/runtime';
 import { type SolverOptions, startFrameSolver } from './service.ts';
+import type { FitPoolOptions } from './site/fit-pool.ts';
 import { startSiteModels } from './site/service.ts';
 
 export { type SolverOptions, startFrameSolver };
 
-export function startSolver(context: ServiceContext, options: SolverOptions = {}): Service {
+/** The solver role: threads that solve frames alone, and behind them each site's model. */
+export function startSolver(context: ServiceContext, options: SolverOptions & FitPoolOptions = {}): Service {
   const learntSites = new Set<string>();
-  const [frames, models] = [startFrameSolver(context, options, learntSites), startSiteModels(context, learntSites)];
+  const frames = startFrameSolver(context, options, learntSites);
+  const models = startSiteModels(context, options, learntSites);
   return {
     async stop() {
       await frames.stop();

@@ -56,8 +56,11 @@ export interface Log {
   /** Calls `listener` when the stream may have grown. Returns what ends the watch. */
   watch(stream: string, listener: () => void): () => void;
 
-  /** Throws `InputError` if another live process holds the cursor. An earlier claim can no longer commit. */
-  claim(stream: string, consumer: string): Promise<Cursor>;
+  /**
+   * Throws `InputError` if another live process holds the cursor. Unless `waits` is false, it first waits to see whether
+   * that process is still heard from. An earlier claim can no longer commit.
+   */
+  claim(stream: string, consumer: string, waits?: boolean): Promise<Cursor>;
   positions(stream: string): Promise<Map<string, number>>;
   forget(stream: string, consumer: string): Promise<void>;
 

@@ -90,7 +90,7 @@ export class RedisLog implements Log {
     return this.redis.watch(stream, listener);
   }
 
-  async claim(stream: string, consumer: string): Promise<Cursor> {
+  async claim(stream: string, consumer: string, waits = true): Promise<Cursor> {
     const holder = `${this.redis.process}#${++this.claims}`;
     for (let firstHeard: string | undefined; ; await pause(200)) {
       await this.redis.client();
@@ -103,7 +103,7 @@ export class RedisLog implements Log {
       }
       // A holder whose host has vanished looks alive until its lease ends. One that is heard from again is alive.
       firstHeard ??= number;
-      if (number !== firstHeard) {
+      if (!waits || number !== firstHeard) {
         throw new InputError(
           `${consumer} of site ${stream.split('/')[0]} is already running in process ${text?.split('@')[0]}. ` +
             'Only the solver can run in several processes: stop the other one, or part the roles with --only.',

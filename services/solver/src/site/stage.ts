@@ -1,11 +1,13 @@
 import {
   type DeferredFrame,
   type Estimate,
+  type Handover,
   messageOf,
   type ObservedFrame,
   type Site,
   type SolvedFrame,
 } from '@fringewatch/contracts';
+import type { Steps } from '@fringewatch/estimation';
 import type { Stage, Stepped } from '@fringewatch/runtime';
 import { restartLearner } from './basis.ts';
 import { type FrameInput, inputOf, solverOf } from './frame-input.ts';
@@ -17,7 +19,7 @@ import { SiteSolver, type SiteState } from './step.ts';
 export interface LiveState {
   queue: Queue;
   site: SiteState;
-  /** After an upgrade, until the next frame has taken it to the monitor. */
+  /** After an upgrade, until it has been handed to the monitor. */
   inherited?: Migrated['inherited'];
 }
 
@@ -27,7 +29,7 @@ interface Tick {
 }
 
 export interface Loss {
-  cause: 'frame-skipped' | 'frame-untracked';
+  cause: 'frame-skipped' | 'frame-untracked' | 'fit-failed';
   count: number;
   detail: string;
 }
@@ -39,8 +41,10 @@ export interface Made {
   seconds?: number;
 }
 
-export type Note = Loss | Made;
-export type SiteStage = Stage<LiveState, SolvedFrame | DeferredFrame | Tick, ObservedFrame, Note>;
+export type Note = Loss | Made | { isFitted: true };
+type Input = SolvedFrame | DeferredFrame | Tick;
+type Output = ObservedFrame | Handover;
+export type SiteStage = Stage<LiveState, Input, Output, Note>;
 
 /** Version 1 is format 1, and versions 2 and 3 are format 2. */
 const STATE_VERSION = 4;
@@ -50,43 +54,63 @@ const DRAIN_MS = 4000;
 /** One site's model, behind the queue that puts its frames back in order. A fit holds up this site alone. */
 export function siteStage(site: Site, runJob: RunJob): SiteStage {
   const solver = new SiteSolver(site);
-  const jobs = new JobRunner(runJob);
+  const notes: Note[] = [];
+  const jobs = new JobRunner(runJob, (failure) =>
+    notes.push(failure === undefined ? { isFitted: true } : { cause: 'fit-failed', count: 1, detail: failure }),
+  );
 
-  async function take(
-    state: LiveState,
-    { frames, skipped }: Released,
-  ): Promise<Stepped<LiveState, ObservedFrame, Note>> {
-    const notes: Note[] = skipped ? [{ cause: 'frame-skipped', count: skipped, detail: 'no estimate came' }] : [];
+  function* observe(state: SiteState, frame: QueuedFrame): Steps<ObservedFrame> {
+    try {
+      const observed = yield* solver.takeFrame(state, frameInputOf(frame));
+      jobs.startAhead(state.learner.planned, () => solver.plannedJob(state)!);
+      return observed;
+    } catch (error) {
+      // Letting the runner drop the frame would lose its estimate, and leave a gap that holds up the rest.
+      notes.push({ cause: 'frame-untracked', count: 1, detail: messageOf(error) });
+      // The site model may be half changed.
+      restartLearner(state, false);
+      return untracked(yield* alone(frame));
+    }
+  }
+
+  function* alone(frame: QueuedFrame): Steps<SolvedFrame> {
+    try {
+      return yield* solverOf(frameInputOf(frame), site, solver.prepared)();
+    } catch {
+      return frame;
+    }
+  }
+
+  function* take(state: SiteState, { frames, skipped }: Released): Steps<ObservedFrame[]> {
+    if (skipped) notes.push({ cause: 'frame-skipped', count: skipped, detail: 'no estimate came' });
     const outputs: ObservedFrame[] = [];
     for (const frame of frames) {
       const startMs = performance.now();
-      try {
-        outputs.push(await jobs.finish(solver.takeFrame(state.site, frameInputOf(frame))));
-        const { planned } = state.site.learner;
-        if (planned) jobs.startAhead(planned, () => solver.plannedJob(state.site)!);
-      } catch (error) {
-        // Letting the runner drop the frame would lose its estimate, and leave a gap that holds up the rest.
-        notes.push({ cause: 'frame-untracked', count: 1, detail: messageOf(error) });
-        outputs.push(untracked(frame));
-        // The site model may be half changed.
-        restartLearner(state.site, false);
-      }
-      const { status, learnt } = outputs[outputs.length - 1].estimate;
+      const observed = yield* observe(state, frame);
+      const { status, learnt } = observed.estimate;
       const seconds = frame.isDeferred && (performance.now() - startMs) / 1000;
       notes.push({ status, isLearnt: learnt === true, seconds });
+      outputs.push(observed);
     }
-    if (state.inherited && outputs.length > 0) {
-      outputs[0].inherited = state.inherited;
-      delete state.inherited;
-    }
-    return { state, outputs, notes };
+    return outputs;
   }
 
-  /** A frame that comes after its turn still gets its own estimate. */
-  async function passOn(state: LiveState, frame: QueuedFrame): Promise<Stepped<LiveState, ObservedFrame, Note>> {
-    const solved = await jobs.finish(solverOf(frameInputOf(frame), site, solver.prepared)()).catch(() => frame);
-    const detail = `estimate ${frame.estimate.seq} came after its turn`;
-    return { state, outputs: [untracked(solved)], notes: [{ cause: 'frame-untracked', count: 1, detail }] };
+  function* framesAfter({ queue, site: state }: LiveState, input: Input): Steps<ObservedFrame[]> {
+    // A tick comes only when no frame is left to solve, so a gap that is still open will stay open.
+    if ('isIdle' in input) return yield* take(state, release(queue, 0));
+    const frame = 'deferred' in input ? queuedOf(input) : input;
+    const { seq } = frame.estimate;
+    if (seq >= queue.nextSeq) return yield* take(state, enqueue(queue, frame));
+    // A frame that comes after its turn still gets its own estimate.
+    notes.push({ cause: 'frame-untracked', count: 1, detail: `estimate ${seq} came after its turn` });
+    return [untracked(yield* alone(frame))];
+  }
+
+  function* step(state: LiveState, input: Input): Steps<Stepped<LiveState, Output, Note>> {
+    const handover = state.inherited ? [{ inherited: state.inherited }] : [];
+    delete state.inherited;
+    const frames = yield* framesAfter(state, input);
+    return { state, outputs: [...handover, ...frames], notes: notes.splice(0) };
   }
 
   return {
@@ -109,15 +133,9 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
           : fromSecondFormat(monitor as SecondFormat);
       return { queue, site: state, inherited };
     },
-    step(state, input) {
-      // A tick comes only when no frame is left to solve, so a gap that is still open will stay open.
-      if ('isIdle' in input) return take(state, release(state.queue, 0));
-      const frame = 'deferred' in input ? queuedOf(input) : input;
-      return frame.estimate.seq >= state.queue.nextSeq
-        ? take(state, enqueue(state.queue, frame))
-        : passOn(state, frame);
-    },
-    tick: ({ queue }) => (queue.waiting.length > 0 ? { isIdle: true } : undefined),
+    step: (state, input) => jobs.finish(step(state, input)),
+    // The monitor needs the site's pace to report a silence, so the handover can't wait for a frame.
+    tick: ({ queue, inherited }) => (queue.waiting.length > 0 || inherited ? { isIdle: true } : undefined),
   };
 }
 
