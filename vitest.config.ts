@@ -15,17 +15,24 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
-          include: ['{packages,services,deploy}/**/*.test.ts'],
+          include: ['{packages,services,deploy,test/stories}/**/*.test.ts'],
           exclude: [...configDefaults.exclude, '**/*.slow.test.ts'],
           testTimeout: 60_000,
         },
       },
       // Monte Carlo runs and long stories, which need no servers either.
-      { test: { name: 'slow', include: ['{packages,services,deploy}/**/*.slow.test.ts'], testTimeout: 180_000 } },
+      {
+        test: {
+          name: 'slow',
+          include: ['{packages,services,deploy,test/stories}/**/*.slow.test.ts'],
+          testTimeout: 180_000,
+        },
+      },
       {
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
+          exclude: [...configDefaults.exclude, 'test/stories/**'],
           globalSetup: ['test/support/build.ts'],
           testTimeout: 180_000,
           hookTimeout: 180_000,

@@ -73,7 +73,7 @@ describe('replay', () => {
   it('says when a recording was too short to learn from', async () => {
     const { code, stdout, stderr } = await replay(['--format', 'json'], { readings: starCsv(starSweeps(5)) });
     expect([code, stdout]).toEqual([0, '']);
-    expect(stderr).toContain('still learning');
+    expect(stderr).toContain('still being learnt');
   });
 
   it('refuses a bad rule by its name', async () => {

@@ -1,20 +1,17 @@
 // How often the monitor misses a change or cries wolf, on simulated readings through the real solver.
 import { parseArgs } from 'node:util';
-import { play } from '../../services/monitor/src/testing/plays.ts';
-import { type Review, review } from '../../services/monitor/src/testing/review.ts';
-import { RIGS } from '../../services/monitor/src/testing/rigs.ts';
-import { STORIES, type Story } from '../../services/monitor/src/testing/stories.ts';
+import { play } from '../stories/support/plays.ts';
+import { type Review, review } from '../stories/support/review.ts';
+import { RIGS } from '../stories/support/rigs.ts';
+import { STORIES, type Story } from '../stories/support/stories.ts';
+import { named } from './named.ts';
 import { printHeader, printRow } from './table.ts';
 
-const named = <Value>(all: Record<string, Value>, name?: string) =>
-  Object.entries(all).filter(([key]) => key === (name ?? key));
-
-/** `npm run bench -- alerts [--rig NAME] [--story NAME] [--seed N] [--quiet-frames N]` */
+/** `npm run bench -- alerts [--rig NAME] [--story NAME] [--seed N]` */
 export function run(args: string[]): void {
   const text = { type: 'string' } as const;
-  const { values } = parseArgs({ args, options: { rig: text, story: text, seed: text, 'quiet-frames': text } });
-  const quiet = { ...STORIES.quiet, frames: Number(values['quiet-frames'] ?? 1000) };
-  const stories = named<Story>({ ...STORIES, quiet }, values.story);
+  const { values } = parseArgs({ args, options: { rig: text, story: text, seed: text } });
+  const stories = named<Story>(STORIES, values.story);
   console.log(
     `${stories.length} stories on each rig, with the default rules. A change is missed unless its event comes within ` +
       '15 frames, or while it lasts if it is gradual. Delay counts the frames from a sudden change to its event.\n',

@@ -6,11 +6,12 @@ type Load = () => Promise<{ run: (args: string[]) => Promise<void> | void }>;
 
 const BENCHMARKS: Record<string, Load> = {
   solver: () => import('./solver/index.ts'),
-  site: () => import('./site.ts'),
+  scorecard: () => import('./scorecard.ts'),
   space: () => import('./space.ts'),
   pipeline: () => import('./pipeline/index.ts'),
   layouts: () => import('./layouts.ts'),
   alerts: () => import('./alerts.ts'),
+  'false-alarms': () => import('./false-alarms.ts'),
   scan: () => import('./scan.ts'),
   files: () => import('./files.ts'),
   disk: () => import('./disk.ts'),

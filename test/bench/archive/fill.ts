@@ -2,8 +2,7 @@
 // nothing, since the archive compresses each block by itself and a block is far shorter than the stretch.
 import { Archive } from '@fringewatch/archive';
 import type { Result, SiteEvent } from '@fringewatch/contracts';
-import { Monitor } from '@fringewatch/monitor/step';
-import { solveFrames } from '@fringewatch/solver/offline';
+import { replayerOf } from '../../../services/cli/src/learning/learnt.ts';
 import { LiveSite } from '../../../services/web/src/site/live-site.ts';
 import { type Scene, SITE, sweepsOf } from './scenes.ts';
 
@@ -14,7 +13,7 @@ const BATCH = 256;
 const SINGLES = 7200;
 const SWEEPS_PER_EVENT = 3600;
 
-async function solvedStretch(scene: Scene): Promise<Result[]> {
+function solvedStretch(scene: Scene): Result[] {
   const ports = SITE.ports.map(({ id }) => id);
   const frames = sweepsOf(scene, STRETCH).map((powersDbm, seq) => ({
     site: SITE.id,
@@ -23,18 +22,12 @@ async function solvedStretch(scene: Scene): Promise<Result[]> {
     ports,
     sweeps: [{ powersDbm }],
   }));
-  const monitor = new Monitor(SITE);
-  const results: Result[] = [];
-  const state = monitor.start();
-  for await (const batch of solveFrames(SITE, [frames], { workers: 1 })) {
-    results.push(...monitor.step(state, batch));
-  }
-  return results.map((result, seq) => ({ ...result, readings: { ports, sweeps: frames[seq].sweeps } }));
+  return replayerOf(SITE)(frames);
 }
 
 /** Sweeps a second apart up to `endMs`, and every hour an event whose id is its sweep's number. */
-export async function fill(dataDir: string, scene: Scene, sweeps: number, endMs: number): Promise<void> {
-  const stretch = await solvedStretch(scene);
+export function fill(dataDir: string, scene: Scene, sweeps: number, endMs: number): void {
+  const stretch = solvedStretch(scene);
   const archive = new Archive(dataDir, 'write');
   const live = new LiveSite(SITE, archive);
   function resultAt(seq: number): Result {

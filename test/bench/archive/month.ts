@@ -75,7 +75,7 @@ export async function* month(days: number): AsyncGenerator<Figure> {
   const ago = (count: number) => new Date(endMs - count * DAY_MS).toISOString();
   writeFileSync(site, JSON.stringify(SPIRAL_SITE));
   try {
-    await fill(data, SCENES.steady, days * DAY_S, endMs);
+    fill(data, SCENES.steady, days * DAY_S, endMs);
     const size = sizeOf(data);
     yield {
       name: `Readings: ${SCENES.steady.title}`,
@@ -85,7 +85,7 @@ export async function* month(days: number): AsyncGenerator<Figure> {
       remark: `${rounded(size.readings)} readings`,
     };
     yield { name: `The whole archive of ${days} days`, value: size.fileMb, unit: 'MB', most: (1000 * days) / 30 };
-    await fill(hard, SCENES.hard, DAY_S, endMs);
+    fill(hard, SCENES.hard, DAY_S, endMs);
     const { perReading, fileMb } = sizeOf(hard);
     yield { name: `Readings: ${SCENES.hard.title}`, value: perReading, unit: 'bytes each', most: 3 };
     yield { name: '30 times the whole archive of one such day', value: 30 * fileMb, unit: 'MB', most: 1000 };

@@ -19,7 +19,7 @@ export function simulatorSource(config: SimulatorSourceConfig, site: Site): Sour
   };
 }
 
-function simulatedSweep(config: SimulatorSourceConfig, site: Site, number: number, seconds: number): Sweep {
+export function simulatedSweep(config: SimulatorSourceConfig, site: Site, number: number, seconds: number): Sweep {
   const random = seededRandom(Math.imul(config.seed, 0x2545f491) + number);
   const { powersDbm, phasesDeg } = simulateSweep(site, config.paths, config, random, { seconds });
   const faults = pathsAt(config.faults, seconds);

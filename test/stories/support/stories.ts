@@ -26,7 +26,6 @@ const ramp = (frame: number, from: number, until: number): number =>
   Math.max(0, Math.min(1, (frame - from) / (until - from)));
 const at = (path: Path, levelDb: number): Path => ({ ...path, levelDb });
 const by = (path: Path, changeDb: number): Path => at(path, path.levelDb + changeDb);
-const OF_FIT: EventType[] = ['poor-fit', 'fit-recovered'];
 
 export const STORIES = {
   quiet: { frames: 200, paths: (_, cast) => cast, due: [] },
@@ -36,7 +35,7 @@ export const STORIES = {
     paths: (_, cast) => cast,
     sinkDb: (frame) => 28 * (ramp(frame, 30, 80) - ramp(frame, 90, 140)),
     due: [],
-    allowed: OF_FIT,
+    allowed: ['signal-low', 'signal-lost', 'signal-restored'],
   },
   'two-trade-places': { frames: 120, paths: (_, [direct, steady]) => [direct, at(steady, -0.2)], due: [] },
   'three-trade-places': {
@@ -155,8 +154,8 @@ export const STORIES = {
     paths: (_, cast) => cast,
     sinkDb: (frame) => (during(frame, 30, 55) ? 80 : 0),
     due: [
-      ['poor-fit', 30],
-      ['fit-recovered', 55],
+      ['signal-lost', 30],
+      ['signal-restored', 55],
     ],
   },
   'dead-port': {

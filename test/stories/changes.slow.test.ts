@@ -2,8 +2,8 @@ import type { SiteFile } from '@fringewatch/contracts';
 import type { Noise, Wave } from '@fringewatch/field';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { direct, framesOf, path, secondOf, timeOf, watch } from '../testing/frames.ts';
-import { siteOf } from '../testing/sites.ts';
+import { direct, framesOf, path, secondOf, timeOf, watch } from './support/frames.ts';
+import { siteOf } from './support/sites.ts';
 
 const steady = path(290, 50, -9);
 const guest = path(115, 20, -6);
@@ -128,7 +128,7 @@ describe('by default', () => {
   it('prints no bearing that the data does not fix', () => {
     const [relative] = watchStep(null, guest, { anchor: undefined }).events;
     expect(relative.after).toMatchObject({ azimuthDeg: null, elevationDeg: null });
-    expect(relative.message).toMatch(/^New path at offset \(.0\.22, .1\.15\), 6 dB below the main path/);
+    expect(relative.message).toMatch(/^New path at least 7\d° from the main path, 6 dB below.*gives no anchor/);
 
     const site = siteOf('star', { anchor: { kind: 'strongest', azimuthDeg: 0, elevationDeg: 90 } });
     const [open] = watch(

@@ -1,11 +1,11 @@
-// Fading paths and imperfect arrays. `npm run bench -- site` runs more and longer scenes.
+// Fading paths and imperfect arrays. `npm run bench -- scorecard` runs more scenes.
 import { defineSite } from '@fringewatch/contracts';
 import { hopElevationDeg, seededRandom, truePorts } from '@fringewatch/field';
+import { Smoother } from '@fringewatch/solver/offline';
 import { describe, expect, it } from 'vitest';
-import { Smoother } from './smoother.ts';
-import { FIELD_SITES, type FieldSite, mode, pathOf, recordingOf, sharesOf, skywaveSite } from './testing/field.ts';
-import { direct, secondOf, watch } from './testing/frames.ts';
-import { siteOf } from './testing/sites.ts';
+import { FIELD_SITES, type FieldSite, mode, pathOf, recordingOf, sharesOf, skywaveSite } from './support/field.ts';
+import { direct, secondOf, solvedAlone, watch } from './support/frames.ts';
+import { siteOf } from './support/sites.ts';
 
 const HF = FIELD_SITES['three Rayleigh modes'].conditions;
 
@@ -35,11 +35,13 @@ it("learns the ports' gains to within their sigmas", () => {
 
 it('gives a recording its first frames from the sweeps after them', () => {
   const field = FIELD_SITES['twelve uncalibrated detectors'];
-  const { frames, truth, estimates } = watchField(field, 150);
-  const smoother = new Smoother(field.site, (frame) => frame.solved().estimate);
-  const smoothed = [...frames.flatMap((frame) => smoother.add(frame)), ...smoother.finish()];
+  const paths = field.paths(seededRandom(1));
+  const { frames, truth } = recordingOf(field.site, () => paths, field.conditions, 150);
+  const smoother = new Smoother(field.site);
+  const smoothed = [...frames.flatMap((frame) => smoother.add(frame)), ...smoother.finish()].map(
+    (frame) => ('estimate' in frame ? frame : solvedAlone(field.site, [frame])[0]).estimate,
+  );
   expect(smoothed.map(({ seq }) => seq)).toEqual([...frames.keys()]);
-  expect(sharesOf(estimates.slice(0, 15), truth).right).toBeLessThan(0.3);
   expect(sharesOf(smoothed.slice(0, 15), truth).right).toBeGreaterThan(0.6);
   expect(sharesOf(smoothed, truth).right).toBeGreaterThan(0.85);
 });

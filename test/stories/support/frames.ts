@@ -1,7 +1,7 @@
-import type { Estimate, Result, Site, SiteEvent, SolvedFrame } from '@fringewatch/contracts';
-import { prepare, type PreparedSetup, solve } from '@fringewatch/estimation';
+import type { Estimate, Frame, Result, Site, SiteEvent, SolvedFrame } from '@fringewatch/contracts';
 import { type Noise, seededRandom, simulateSweep, type Sweep, type Wave } from '@fringewatch/field';
-import { type FrameInput, Monitor } from '../step.ts';
+import { prepareSite, solveFrame } from '@fringewatch/solver/offline';
+import { replayerOf } from '../../../services/cli/src/learning/learnt.ts';
 import { DIRECT } from './sites.ts';
 
 const START_MS = Date.UTC(2026, 0, 1);
@@ -18,16 +18,23 @@ export const path = (azimuthDeg: number, elevationDeg: number, levelDb: number):
 
 export const direct = (levelDb = 0): Wave => path(DIRECT.azimuthDeg, DIRECT.elevationDeg, levelDb);
 
-/** It is solved alone only if the monitor asks. */
-export function frameOf(site: Site, prepared: PreparedSetup, seq: number, sweeps: Sweep[], second = seq): FrameInput {
-  const [ports, time] = [site.ports.map(({ id }) => id), timeOf(second)];
-  const readings = { ports, sweeps, frequenciesHz: site.band?.frequenciesHz };
-  let solved: SolvedFrame | undefined;
-  const solveAlone = (): SolvedFrame => {
-    const { solution, evidence } = solve(prepared, sweeps, { budget: 'live' });
-    return { estimate: { schema: 1, site: site.id, seq, time, ...solution }, ports, ...evidence, readings };
+export function frameOf(site: Site, seq: number, sweeps: Sweep[], second = seq): Frame {
+  const ports = site.ports.map(({ id }) => id);
+  const frequenciesHz = site.band?.frequenciesHz;
+  return {
+    site: site.id,
+    seq,
+    timeMs: START_MS + 1000 * second,
+    ports,
+    sweeps,
+    ...(frequenciesHz && { frequenciesHz }),
   };
-  return { seq, time, readings, solved: () => (solved ??= solveAlone()) };
+}
+
+/** Each frame by itself, as the live solver's threads would solve it. */
+export function solvedAlone(site: Site, frames: readonly Frame[]): SolvedFrame[] {
+  const prepared = prepareSite(site);
+  return frames.map((frame) => solveFrame(prepared, frame, { budget: 'live' }));
 }
 
 export interface Conditions {
@@ -45,9 +52,9 @@ export function framesOf(
   count: number,
   pathsAt: (seq: number) => Wave[],
   conditions: Conditions = {},
-): FrameInput[] {
+): Frame[] {
   const { noise = { snrDb: 45, readingNoiseDb: 0.05 }, isStill, tamper, second, seed = 1 } = conditions;
-  const [prepared, random] = [prepare(site), seededRandom(seed)];
+  const random = seededRandom(seed);
   const { combine } = site.sweep;
   return Array.from({ length: count }, (_, seq) => {
     const sweeps = Array.from({ length: combine }, (__, index) => {
@@ -59,7 +66,7 @@ export function framesOf(
       tamper?.(powersDbm, sweep);
       return { powersDbm };
     });
-    return frameOf(site, prepared, seq, sweeps, second?.(seq));
+    return frameOf(site, seq, sweeps, second?.(seq));
   });
 }
 
@@ -77,7 +84,5 @@ export function watchedOf(results: Result[]): Watched {
   return { results, estimates, events, told: events.map((event) => `${event.type}@${secondOf(event)}`) };
 }
 
-export function watch(site: Site, frames: readonly FrameInput[]): Watched {
-  const monitor = new Monitor(site);
-  return watchedOf(monitor.step(monitor.start(), frames));
-}
+/** What the solver and the monitor make of the frames. */
+export const watch = (site: Site, frames: readonly Frame[]): Watched => watchedOf(replayerOf(site)(frames));

@@ -1,9 +1,9 @@
 // Every story on the small noisy array, and on one other rig in turn. `npm run bench -- alerts` tells all on all.
 import { expect, it } from 'vitest';
-import { play } from './testing/plays.ts';
-import { review } from './testing/review.ts';
-import { RIGS } from './testing/rigs.ts';
-import { STORIES } from './testing/stories.ts';
+import { play } from './support/plays.ts';
+import { review } from './support/review.ts';
+import { RIGS } from './support/rigs.ts';
+import { STORIES } from './support/stories.ts';
 
 const stories = Object.keys(STORIES) as (keyof typeof STORIES)[];
 const others = (Object.keys(RIGS) as (keyof typeof RIGS)[]).filter((rig) => rig !== 'small-noisy');

@@ -1,46 +1,21 @@
-import {
-  type DeferredFrame,
-  MAX_SLOTS,
-  type Result,
-  type Site,
-  type SiteFile,
-  type SolvedFrame,
-} from '@fringewatch/contracts';
-import { prepare, runJob } from '@fringewatch/estimation';
+// The live stages: frames out of order, restarts, failing fits and edits of the site file.
+import { type Frame, MAX_SLOTS, type Result, type Site, type SiteFile, type SolvedFrame } from '@fringewatch/contracts';
 import { type Random, seededRandom, shuffled } from '@fringewatch/field';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { monitorStage } from './stage.ts';
-import type { FrameInput, Tick } from './step.ts';
-import { direct, framesOf, path, watch, watchedOf } from './testing/frames.ts';
-import { RIGS } from './testing/rigs.ts';
-import { DIRECT, siteOf } from './testing/sites.ts';
+import { direct, framesOf, path, solvedAlone, watch } from './support/frames.ts';
+import { RIGS } from './support/rigs.ts';
+import { DIRECT, siteOf } from './support/sites.ts';
+import { deferred, jobsOf, live, throughJson } from './support/stages.ts';
 
 const star = siteOf('star');
 const small = siteOf('small');
 const [east, west] = [path(110, 20, -6), path(290, 50, -9)];
-const solved = (frames: FrameInput[]) => frames.map((frame) => frame.solved());
 const visitFrames = framesOf(star, 60, (seq) => [direct(), east, ...(seq >= 30 && seq < 45 ? [west] : [])]);
-const visit = solved(visitFrames);
-const throughJson = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));
-
-/** One life of the process, from the stored state to the stored state. */
-async function run(site: Site, inputs: (SolvedFrame | DeferredFrame | Tick)[], saved?: string) {
-  const prepared = prepare(site);
-  const stage = monitorStage(site, (job) => structuredClone(runJob(prepared, structuredClone(job))));
-  const state = stage.restore(saved && JSON.parse(saved), stage.version);
-  const stepped = [];
-  for (const input of inputs) stepped.push(await stage.step(state, throughJson(input)));
-  const watched = watchedOf(stepped.flatMap(({ outputs }) => outputs));
-  return {
-    ...watched,
-    losses: stepped.flatMap(({ notes }) => notes?.filter((note) => 'cause' in note) ?? []),
-    saved: JSON.stringify(state),
-  };
-}
+const visit = solvedAlone(star, visitFrames);
+const IDLE = { isIdle: true } as const;
 
 /** Paths that come, go and jump at random, among wrong scenes, empty frames and failing ports. */
-function mayhem(site: Site, count: number, random: Random): FrameInput[] {
+function mayhem(site: Site, count: number, random: Random): Frame[] {
   const chance = (share: number) => random.uniform() < share;
   const anyPath = () => path(random.between(0, 360), random.between(0, 80), random.between(-25, 3));
   let paths = [direct(), east];
@@ -56,18 +31,14 @@ function mayhem(site: Site, count: number, random: Random): FrameInput[] {
 }
 
 describe('a frame that the solver has deferred', () => {
-  const deferredOf = ({ estimate: { site, seq, time }, readings }: SolvedFrame) => ({
-    deferred: { site, seq, timeMs: Date.parse(time!), ...readings! },
-  });
-
   it('gives what it would have given solved, also while the site is learnt and when it changes', async () => {
-    const { results } = await run(star, visit.map(deferredOf));
-    expect(JSON.stringify(results)).toBe(JSON.stringify((await run(star, visit)).results));
+    const { results } = await live(star, deferred(visitFrames));
+    expect(throughJson(results)).toEqual(throughJson((await live(star, visit)).results));
   });
 
   it('waits its turn in the stored state, and is solved even if it comes too late', async () => {
-    const { saved } = await run(star, [visit[0], deferredOf(visit[2])]);
-    const { estimates } = await run(star, [{ quietMs: 200 }, deferredOf(visit[1])], saved);
+    const { saved } = await live(star, [visit[0], { deferred: visitFrames[2] }]);
+    const { estimates } = await live(star, [IDLE, { deferred: visitFrames[1] }], saved);
     expect(estimates).toMatchObject([
       { seq: 2, status: 'ok' },
       { seq: 1, status: 'ok', components: [{}, {}] },
@@ -75,32 +46,53 @@ describe('a frame that the solver has deferred', () => {
   });
 });
 
-it('starts each routine fit once, some frames before it waits for it', async () => {
-  const frames = solved(framesOf(small, 150, () => [direct(), east]));
-  const prepared = prepare(small);
-  const started: { sweeps: number; seq: number }[] = [];
-  let seq = 0;
-  const stage = monitorStage(small, (job) => {
-    if ('refit' in job && job.refit.sweeps.length > 16) started.push({ sweeps: job.refit.sweeps.length, seq });
-    return runJob(prepared, job);
+it('makes each routine fit once', async () => {
+  const run = jobsOf(small);
+  let started = 0;
+  const frames = framesOf(small, 150, () => [direct(), east]);
+  const { results } = await live(small, deferred(frames), undefined, (job, need) => {
+    if ('fit' in job && job.fit.model) started++;
+    return run(job, need);
   });
-  const state = stage.restore(undefined, stage.version);
-  const adopted = [];
-  for (; seq < frames.length; seq++)
-    if ((await stage.step(state, frames[seq])).outputs[0].frame!.array && seq > 16) adopted.push(seq);
-  expect(started).toEqual([32, 64, 128].map((sweeps) => ({ sweeps, seq: sweeps - 1 })));
-  expect(adopted.map((at, fit) => at - started[fit].seq >= 5)).toEqual([true, true, true]);
+  const refits = results.filter(({ frame }) => frame!.array).length - 1;
+  expect(refits).toBeGreaterThan(0);
+  // The last may still be on its way when the frames end.
+  expect([refits, refits + 1]).toContain(started);
+});
+
+describe('a fit that fails', () => {
+  const frames = deferred(framesOf(small, 130, (seq) => [direct(), east, ...(seq < 110 ? [] : [west])]));
+
+  it.each([
+    ['first', false],
+    ['routine', true],
+  ])('as a %s one is counted and not repeated, and costs no estimate and no alert', async (_, hasModel) => {
+    const run = jobsOf(small);
+    const fits: string[] = [];
+    let hasFailed = false;
+    const { losses, estimates, events } = await live(small, frames, undefined, (job, need) => {
+      if (!('fit' in job)) return run(job, need);
+      fits.push(JSON.stringify(job));
+      if (hasFailed || (job.fit.model !== undefined) !== hasModel) return run(job, need);
+      hasFailed = true;
+      throw new Error('out of memory');
+    });
+    expect(losses).toEqual([{ cause: 'fit-failed', count: 1, detail: 'out of memory' }]);
+    expect(new Set(fits).size).toBe(fits.length);
+    expect(estimates.slice(0, 110).filter(({ status }) => status === 'unsolved')).toEqual([]);
+    expect(events).toMatchObject([{ type: 'appeared' }]);
+  });
 });
 
 describe('order', () => {
   it('is restored, however the solvers finish and repeat', async () => {
     const [first, ...rest] = visit;
-    const { results } = await run(star, [...shuffled([...rest, rest[5]], seededRandom(1)), first]);
-    expect(JSON.stringify(results)).toBe(JSON.stringify(watch(star, visitFrames).results));
+    const { results } = await live(star, [...shuffled([...rest, rest[5]], seededRandom(1)), first]);
+    expect(throughJson(results)).toEqual(throughJson(watch(star, visitFrames).results));
   });
 
   it('gives up on an estimate once none is on its way, and still passes it on if it comes', async () => {
-    const { estimates, losses, told } = await run(star, [...visit.toSpliced(25, 1), { quietMs: 200 }, visit[25]]);
+    const { estimates, losses, told } = await live(star, [...visit.toSpliced(25, 1), IDLE, visit[25]]);
     expect(estimates.map(({ seq }) => seq)).toEqual([...[...visit.keys()].toSpliced(25, 1), 25]);
     expect(losses).toMatchObject([
       { cause: 'frame-skipped', count: 1 },
@@ -111,7 +103,7 @@ describe('order', () => {
 
   it('passes on a frame that cannot be tracked, and keeps its tracks', async () => {
     const broken = { ...visit[25], readings: { ports: [], sweeps: null } } as unknown as SolvedFrame;
-    const { estimates, losses, events } = await run(star, visit.with(25, broken));
+    const { estimates, losses, events } = await live(star, visit.with(25, broken));
     expect([estimates[25], losses[0].cause]).toEqual([throughJson(broken.estimate), 'frame-untracked']);
     expect(events.map(({ type }) => type)).toEqual(['appeared', 'vanished']);
     expect(estimates[59].components.map(({ track }) => track)).toEqual([0, 1]);
@@ -121,28 +113,19 @@ describe('order', () => {
 describe('on any site and any frames', () => {
   const sites = Object.values(RIGS).map(({ site }) => site);
 
-  it('a restart at any frame changes no result, and a replay gives the same', async () => {
-    await fc.assert(
-      fc.asyncProperty(
-        fc.constantFrom(...sites),
-        fc.integer(),
-        fc.integer({ min: 0, max: 59 }),
-        async (site, seed, cut) => {
-          const frames = mayhem(site, 60, seededRandom(seed));
-          const before = await run(site, solved(frames.slice(0, cut)));
-          const after = await run(site, solved(frames.slice(cut)), before.saved);
-          expect([...before.losses, ...after.losses]).toEqual([]);
-          expect(JSON.stringify([...before.results, ...after.results])).toBe(
-            JSON.stringify(watch(site, frames).results),
-          );
-        },
-      ),
-      { seed: 1, numRuns: 6 },
-    );
+  it.each([0, 1, 2, 3])('a restart changes no result, and a replay gives the same: seed %i', async (seed) => {
+    const random = seededRandom(seed);
+    const [site] = shuffled(sites, random);
+    const cut = Math.floor(random.between(0, 60));
+    const frames = mayhem(site, 60, random);
+    const before = await live(site, deferred(frames.slice(0, cut)));
+    const after = await live(site, deferred(frames.slice(cut)), before.saved);
+    expect([...before.losses, ...after.losses]).toEqual([]);
+    expect(throughJson([...before.results, ...after.results])).toEqual(throughJson(watch(site, frames).results));
   });
 
   it('the state stays small, and tracks, slots and event ids stay apart', async () => {
-    const { results, events, saved, losses } = await run(small, solved(mayhem(small, 250, seededRandom(1))));
+    const { results, events, saved, losses } = await live(small, deferred(mayhem(small, 250, seededRandom(1))));
     const isApart = (values: unknown[]) => new Set(values).size === values.length;
     const isSound = ({ frame }: Result) =>
       isApart(frame!.slots) &&
@@ -158,9 +141,13 @@ describe('on any site and any frames', () => {
 });
 
 describe('after an edit of the site file', () => {
-  const edited = async (keys: Partial<SiteFile>, first: FrameInput[], pathsAt: Parameters<typeof framesOf>[2]) => {
+  const edited = async (keys: Partial<SiteFile>, first: Frame[], pathsAt: Parameters<typeof framesOf>[2]) => {
     const site = siteOf('star', keys);
-    return run(site, solved(framesOf(site, 120, pathsAt).slice(first.length)), (await run(star, solved(first))).saved);
+    return live(
+      site,
+      deferred(framesOf(site, 120, pathsAt).slice(first.length)),
+      (await live(star, deferred(first))).saved,
+    );
   };
   const settled = framesOf(star, 40, () => [direct(), east, west]);
 

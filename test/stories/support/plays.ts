@@ -1,13 +1,12 @@
-import { prepare } from '@fringewatch/estimation';
+import type { Frame } from '@fringewatch/contracts';
 import { seededRandom, simulateSweep, type Sweep } from '@fringewatch/field';
-import type { FrameInput } from '../step.ts';
 import { frameOf } from './frames.ts';
 import type { Path, Rig } from './rigs.ts';
 import type { Story } from './stories.ts';
 
 /** A story on a rig. */
 export interface Play {
-  frames: FrameInput[];
+  frames: Frame[];
   /** Per frame. */
   truth: (Path | null)[][];
 }
@@ -17,7 +16,7 @@ const WOBBLE_DB = 0.4;
 export function play(rig: Rig, story: Story, seed: number): Play {
   const { site, noise, offsetSigmaDb = 0 } = rig;
   const { fadeDb = (frame): number => 6 * Math.sin(frame / 40) } = story;
-  const [prepared, random] = [prepare(site), seededRandom(seed)];
+  const random = seededRandom(seed);
   const cast = rig.cast(random);
   const offsetsDb = site.ports.map(() => offsetSigmaDb * random.normal());
   const truth = Array.from({ length: story.frames }, (_, frame) => story.paths(frame, cast, rig));
@@ -41,9 +40,9 @@ export function play(rig: Rig, story: Story, seed: number): Play {
   }
 
   const { combine } = site.sweep;
-  const frames = truth.map((_, seq): FrameInput => {
+  const frames = truth.map((_, seq): Frame => {
     const sweeps = Array.from({ length: combine }, (_, index) => sweepOf(seq, seq * combine + index));
-    return frameOf(site, prepared, seq, sweeps);
+    return frameOf(site, seq, sweeps);
   });
   return { frames, truth };
 }

@@ -1,9 +1,10 @@
 import type { SiteFile } from '@fringewatch/contracts';
 import { seededRandom } from '@fringewatch/field';
+import { Monitor } from '@fringewatch/monitor/step';
+import { inputOf, SiteSolver } from '@fringewatch/solver/offline';
 import { describe, expect, it } from 'vitest';
-import { Monitor } from '../step.ts';
-import { direct, framesOf, path, watch, watchedOf } from '../testing/frames.ts';
-import { type Layout, siteOf } from '../testing/sites.ts';
+import { direct, framesOf, path, watch, watchedOf } from './support/frames.ts';
+import { type Layout, siteOf } from './support/sites.ts';
 
 const paths = () => [direct(), path(115, 20, -6)];
 const MISFIT = { isNoise: true };
@@ -93,7 +94,7 @@ describe('the fit', () => {
     const { told, events, results } = watchWith(80, (seq) => within(seq, 30, 60) && MISFIT);
     expect(told).toEqual(['poor-fit@34', 'fit-recovered@62']);
     expect(events.map(({ message }) => message)).toEqual([
-      expect.stringContaining('The estimates are doubtful, so changes of path go unseen. The readings miss'),
+      expect.stringContaining('The readings fit no set of paths, so changes of path go unseen. The readings miss'),
       expect.stringContaining('The fit is good again: 2 paths, with a residual of 0.0'),
     ]);
     expect([31, 34, 62].map((seq) => results[seq].frame?.poorFit)).toEqual([undefined, true, undefined]);
@@ -127,8 +128,9 @@ describe('silence', () => {
     const site = siteOf('star');
     const frames = framesOf(site, 20, paths, { second: (seq) => gapAfter10(300)(seq).second });
     const ticks = [59_000, 61_000, 200_000].map((quietMs) => ({ quietMs }));
-    const monitor = new Monitor(site);
-    const live = watchedOf(monitor.step(monitor.start(), [...frames.slice(0, 11), ...ticks, ...frames.slice(11)]));
+    const [solver, monitor] = [new SiteSolver(site), new Monitor(site)];
+    const observed = solver.step(solver.start(), frames.map(inputOf));
+    const live = watchedOf(monitor.step(monitor.start(), [...observed.slice(0, 11), ...ticks, ...observed.slice(11)]));
     expect(live.results[11]).toMatchObject({ events: [{ event: { type: 'silent' } }] });
     expect(live.events).toEqual(watch(site, frames).events);
   });

@@ -1,10 +1,9 @@
 // Paths that keep their levels: what that adds on a few ports, and what happens when a level does change.
 import { cosinesOf, seededRandom } from '@fringewatch/field';
 import { describe, expect, it } from 'vitest';
-import { Monitor } from './step.ts';
-import { FIELD_SITES, pathOf, recordingOf } from './testing/field.ts';
-import { direct, watch } from './testing/frames.ts';
-import { DIRECT, siteOf } from './testing/sites.ts';
+import { FIELD_SITES, pathOf, recordingOf } from './support/field.ts';
+import { direct, watch } from './support/frames.ts';
+import { DIRECT, siteOf } from './support/sites.ts';
 
 const wandering = { fading: 'wandering' } as const;
 
@@ -28,12 +27,14 @@ describe('on twelve uncalibrated detectors', () => {
   it.each([1, 2, 3])('a reflection in the highest side lobe has its place and its level: seed %i', (seed) => {
     const { azimuthDeg, elevationDeg } = highestSidelobe();
     const paths = [lead, pathOf(azimuthDeg, elevationDeg, -5, wandering), pathOf(250, 50, -10, wandering)];
-    const monitor = new Monitor(site);
-    const state = monitor.start();
-    monitor.step(state, recordingOf(site, () => paths, { ...conditions, seed }, 280).frames);
+    const { estimates } = watch(site, recordingOf(site, () => paths, { ...conditions, seed }, 280).frames);
     const [from, ...cosines] = paths.map(cosinesOf);
-    const [, ...learnt] = state.learner.model!.paths;
-    expect(learnt.map(({ offset, held }) => [Math.hypot(offset[0], offset[1]), 20 * Math.log10(held!.ratio)])).toEqual(
+    const [main, ...learnt] = estimates[279].components.toSorted(
+      (a, b) => b.fading!.meanPowerDbm - a.fading!.meanPowerDbm,
+    );
+    expect(
+      learnt.map(({ du, dv, fading }) => [Math.hypot(du, dv!), fading!.meanPowerDbm - main.fading!.meanPowerDbm]),
+    ).toEqual(
       cosines.map(({ u, v }, index) => [
         expect.closeTo(Math.hypot(u - from.u, v - from.v), 1.3),
         expect.closeTo(paths[index + 1].powerDbm - lead.powerDbm, 0),
@@ -73,8 +74,8 @@ it.each([1, 2, 3])('on a fixed link whose gains drift, a faint reflection comes,
   const { frames } = recordingOf(site, pathsAt, { gainErrorDb: 1, readingNoiseDb: 0.3, snrDb: 35, seed }, 760);
   const random = seededRandom(seed);
   const driftsDb = site.ports.map(() => 0.25 * random.normal());
-  for (const { seq, readings } of frames) {
-    const [sweep] = readings!.sweeps;
+  for (const { seq, sweeps } of frames) {
+    const [sweep] = sweeps;
     sweep.powersDbm = sweep.powersDbm.map((powerDbm, port) => powerDbm! + (driftsDb[port] * seq) / frames.length);
   }
   expect(watch(site, frames).told).toEqual([

@@ -1,8 +1,8 @@
 import type { Estimate } from '@fringewatch/contracts';
 import { seededRandom } from '@fringewatch/field';
 import { describe, expect, it } from 'vitest';
-import { direct, framesOf, path, watch } from '../testing/frames.ts';
-import { siteOf } from '../testing/sites.ts';
+import { direct, framesOf, path, solvedAlone, watch } from './support/frames.ts';
+import { siteOf } from './support/sites.ts';
 
 const star = siteOf('star');
 const [east, west] = [path(110, 20, -6), path(290, 50, -9)];
@@ -79,7 +79,7 @@ describe('the anchor', () => {
   it('stays with its path when a reflection overtakes it, where one frame alone would go wrong', () => {
     const frames = framesOf(star, 60, (seq) => [direct(), path(110, 20, seq < 30 ? -4 : 2), west]);
     const { told, estimates } = watch(star, frames);
-    expect(frames[59].solved().estimate.components[0].azimuthDeg).not.toBeCloseTo(110);
+    expect(solvedAlone(star, [frames[59]])[0].estimate.components[0].azimuthDeg).not.toBeCloseTo(110);
     expect(told).toEqual(['level@32']);
     expect(distinct(estimates.map(bearingsOf))).toEqual(['0: 40, 1: 110, 2: 290']);
     expect(estimates[59]).toMatchObject({

@@ -1,6 +1,5 @@
 // Sites as they are in the field, a sweep a second, and how an estimate is judged against their truth.
-import type { Estimate, Site } from '@fringewatch/contracts';
-import { prepare } from '@fringewatch/estimation';
+import type { Estimate, Frame, Site } from '@fringewatch/contracts';
 import {
   type Conditions,
   cosinesOf,
@@ -11,7 +10,6 @@ import {
   simulateSweep,
   type Wave,
 } from '@fringewatch/field';
-import type { FrameInput } from '../step.ts';
 import { frameOf } from './frames.ts';
 import { DIRECT, siteOf } from './sites.ts';
 
@@ -82,7 +80,7 @@ export const FIELD_SITES = {
 } satisfies Record<string, FieldSite>;
 
 export interface Recording {
-  frames: FrameInput[];
+  frames: Frame[];
   /** Per frame: its last sweep's waves. */
   truth: Wave[][];
 }
@@ -94,14 +92,14 @@ export function recordingOf(
   count: number,
 ): Recording {
   const { seed = 1 } = conditions;
-  const [prepared, random] = [prepare(site), seededRandom(seed)];
+  const random = seededRandom(seed);
   const { combine } = site.sweep;
   const frames = Array.from({ length: count }, (_, seq) => {
     const seconds = Array.from({ length: combine }, (__, index) => seq * combine + index);
     const sweeps = seconds.map((second) =>
       simulateSweep(site, pathsAt(second), conditions, random, { seconds: second }),
     );
-    return frameOf(site, prepared, seq, sweeps, seconds[0]);
+    return frameOf(site, seq, sweeps, seconds[0]);
   });
   const lastOf = (seq: number): number => (seq + 1) * combine - 1;
   return {
