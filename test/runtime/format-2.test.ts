@@ -9,11 +9,13 @@ import { PATIENTLY, testFolder } from '../support/runtime.ts';
 import { freePort } from '../support/servers/index.ts';
 
 const FIXTURES = resolve('test/fixtures/format-2');
-const unpacked = (name: string) => gunzipSync(readFileSync(join(FIXTURES, `${name}.gz`)));
 /** A page's address has the server's port in it. */
 const withoutUrls = (text: string) => JSON.parse(text, (key, value) => (key === 'url' ? undefined : value));
+const tracksOf = ({ components }: any) => components.map(({ track }: any) => track).sort();
 
-test('the archive and the alerts are served as they were, and the site model goes on', async () => {
+/** Opens a folder's stores, checks that they are served as they were, and sends the sweeps that follow. */
+async function upgraded(folder: string, sweeps = 'messages.json') {
+  const unpacked = (name: string) => gunzipSync(readFileSync(join(FIXTURES, folder, `${name}.gz`)));
   const dataDir = testFolder();
   for (const name of ['log.db', 'archive.db']) writeFileSync(join(dataDir, name), unpacked(name));
   const broker = `127.0.0.1:${await freePort()}`;
@@ -28,25 +30,49 @@ test('the archive and the alerts are served as they were, and the site model goe
     withoutUrls(await (await fetch(`${await product.url()}/api/v1/sites/mesa/${route}`)).text());
 
   const served = withoutUrls(String(unpacked('served.json')));
-  expect(served.alerts.items).toMatchObject([{ type: 'appeared', acknowledged: { comment: 'A crane' } }]);
+  const crane = served.alerts.items.find(({ type }: any) => type === 'appeared');
+  expect(crane).toMatchObject({ acknowledged: { comment: 'A crane' } });
   for (const route of Object.keys(served)) {
     const query = ['estimates', 'readings'].includes(route) ? '?limit=10000' : '';
     await expect.poll(() => api(route + query), PATIENTLY).toMatchObject(served[route]);
   }
 
   const stored = served.estimates.items.length;
-  const messages = JSON.parse(String(unpacked('messages.json')));
+  const messages = JSON.parse(String(unpacked(sweeps)));
   const client = await connectAsync(`mqtt://${broker}`);
   await client.publishAsync('fringewatch/mesa/readings', JSON.stringify(messages.slice(stored)), { qos: 1 });
   await client.endAsync();
   await expect.poll(async () => (await api('estimates')).items.length, PATIENTLY).toBe(messages.length);
 
   const [last, next] = (await api('estimates')).items.slice(stored - 1);
-  const tracksOf = ({ components }: any) => components.map(({ track }: any) => track);
   expect([next.seq, next.learnt, tracksOf(next)]).toEqual([stored, true, tracksOf(last)]);
-  const { track } = served.events.items[0];
-  expect((await api('events')).items).toMatchObject([
-    { type: 'appeared', track },
+  const events = (await api('events')).items.slice(served.events.items.length);
+  return { api, events, served, last, track: served.events.items[0].track };
+}
+
+test('the archive and the alerts are served as they were, and the site model goes on', async () => {
+  const { events, track } = await upgraded('');
+  expect(events).toMatchObject([{ type: 'vanished', track }]);
+});
+
+test("the release's open alerts end when their causes do, and the upgrade raises nothing", async () => {
+  const { api, events, served, track } = await upgraded('released');
+  expect(served.alerts.items.map(({ type }: any) => type).sort()).toEqual(['appeared', 'port-fault']);
+  expect(events).toMatchObject([
     { type: 'vanished', track },
+    { type: 'port-recovered', port: 'p5' },
+  ]);
+  expect((await api('alerts')).items).toEqual([]);
+});
+
+test("a level that changes during the upgrade is measured against the release's baseline", async () => {
+  const { events, last } = await upgraded('released', 'weaker.json');
+  const { track } = last.components.find(({ azimuthDeg }: any) => Math.abs(azimuthDeg - 110) < 5);
+  expect(events.filter((event: any) => event.track === track)).toMatchObject([
+    {
+      type: 'level',
+      before: { relativeDb: expect.closeTo(-5, -0.3) },
+      after: { relativeDb: expect.closeTo(-12, -0.5) },
+    },
   ]);
 });
