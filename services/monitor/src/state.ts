@@ -22,7 +22,7 @@ export interface MonitorState {
   /** Only ports with some recent trouble. `groups` are those that failed together, until the last of each recovers. */
   ports: { troubled: PortMemory[]; longestBlip: number; groups?: string[][] };
   fit: { latch: Latch; longestBlip: number };
-  /** `next` is what the latest frames say in its place. */
-  signal: { state: SignalState; next?: { state: SignalState; run: Run } };
+  /** `next` is what the latest frames say in its place. `usualDbm` is from before any trouble. */
+  signal: { state: SignalState; next?: { state: SignalState; run: Run }; usualDbm?: number };
   pace: Pace;
 }

@@ -12,7 +12,10 @@ const LEAST_LOW_FRAMES = 10;
 
 export function watchSignal(memory: MonitorState['signal'], frame: ObservedFrame, context: Context): Notice[] {
   const { signalLowDb, signalLowDbm = -Infinity, intermittent } = context.rules;
-  const { usualDbm, isSignalLost } = frame;
+  const { isSignalLost } = frame;
+  // The usual level slowly follows a weak signal down, which must neither hide that nor end its alert.
+  if (memory.usualDbm === undefined || (memory.state === 'normal' && !memory.next)) memory.usualDbm = frame.usualDbm;
+  const { usualDbm } = memory;
   const { receivedDbm } = frame.estimate;
   if (receivedDbm === undefined) return [];
   const limitDbm = Math.max(signalLowDbm, (usualDbm ?? -Infinity) - signalLowDb);
@@ -23,7 +26,8 @@ export function watchSignal(memory: MonitorState['signal'], frame: ObservedFrame
     delete memory.next;
     return [];
   }
-  const isSame = memory.next?.state === seen || (memory.state === 'normal' && seen === 'low' && memory.next !== undefined);
+  const isSame =
+    memory.next?.state === seen || (memory.state === 'normal' && seen === 'low' && memory.next !== undefined);
   const run = extended(isSame ? memory.next!.run : undefined, context);
   memory.next = { state: seen, run };
   if (context.learning || !isConfirmed(run, context, seen === 'low' ? LEAST_LOW_FRAMES : 0)) return [];

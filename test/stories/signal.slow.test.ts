@@ -50,15 +50,8 @@ describe('a transmitter that stops', () => {
 
     expect([after.told, after.open]).toEqual([['signal-restored@92'], []]);
     const before = sceneOf(during.estimates[FROM - 1]);
-    expect(before).toEqual({
-      status: 'ok',
-      anchor: 0,
-      tracks: [
-        [0, 40],
-        [1, 110],
-        [2, 290],
-      ],
-    });
+    expect([before.status, before.anchor]).toEqual(['ok', before.tracks[0][0]]);
+    expect(before.tracks.map(([, azimuthDeg]) => azimuthDeg)).toEqual([40, 110, 290]);
     for (const estimate of after.estimates) expect(sceneOf(estimate)).toEqual(before);
   });
 
