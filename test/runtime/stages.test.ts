@@ -78,6 +78,29 @@ describe.each(['SQLite', 'Redis'])('on %s', (backEnd) => {
     expect(await drops('step-failed')).toBe(1);
   });
 
+  it('a stage with checkpoints folds again what its stored state lacks, and repeats no output', async () => {
+    const { context } = await testRuntime('windowing', ['s'], store());
+    const claim = context.log.claim.bind(context.log);
+    const stored: (string | undefined)[] = [];
+    vi.spyOn(context.log, 'claim').mockImplementation(async (...names) => {
+      const cursor = await claim(...names);
+      const commit: typeof cursor.commit = async (what) => {
+        await cursor.commit(what);
+        if (stored.push(what.state) === 3) throw new Error('the process has died');
+      };
+      return { ...cursor, commit };
+    });
+    const stage = runStage(context, { ...adder, checkpointMs: 600_000 });
+    for (const [count, value] of [1, 2, 4, 8].entries()) {
+      await feed(context, 'readings', [value, 0]);
+      await expect.poll(() => held(context, 'frames'), PATIENTLY).toHaveLength(count + 1);
+    }
+    await stage.stop();
+    expect(await held(context, 'frames')).toEqual([1, 3, 7, 15]);
+    const sums = stored.map((state) => state && JSON.parse(state).state.sum);
+    expect(sums).toEqual([1, undefined, undefined, undefined, 15]);
+  });
+
   it('a failing sink gets the same results again, remembers, and holds up no other', async () => {
     const { context } = await testRuntime('notifier', ['s'], store());
     let up = false;

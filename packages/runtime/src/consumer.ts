@@ -22,14 +22,21 @@ export async function progressOf(log: Log, stream: string, position: number): Pr
   return { backlog, lagSeconds: oldest ? Math.max(0, Date.now() - oldest.atMs) / 1000 : 0 };
 }
 
+interface Saved<State> {
+  version: number;
+  state: State;
+  /** The last entry that a stage's state has taken in, which may lie before the cursor. */
+  position?: number;
+}
+
 /** What a cursor's state holds, unless it has none. A version above `version` can't be read. */
 export function savedStateOf<State>(
   cursor: Pick<Cursor, 'state'>,
   version: number,
   owner: string,
-): { version: number; state: State } | undefined {
+): Saved<State> | undefined {
   if (cursor.state === undefined) return undefined;
-  const saved = JSON.parse(cursor.state) as { version: number; state: State };
+  const saved = JSON.parse(cursor.state) as Saved<State>;
   if (saved.version > version) throw new InputError(`The stored state of ${owner} is from a newer fringewatch.`);
   return saved;
 }

@@ -4,13 +4,15 @@ import { Consumer, type ConsumerOptions, savedStateOf } from './consumer.ts';
 import type { ServiceContext } from './context.ts';
 import type { Service } from './service.ts';
 import type { Cursor, Entry } from './log/log.ts';
-import { STREAM_KINDS, type StreamKind, streamOf, trimConsumed } from './log/streams.ts';
+import { hasUnread, STREAM_KINDS, type StreamKind, streamOf, trimConsumed } from './log/streams.ts';
 
 export interface Stepped<State, Output, Note = never> {
   state: State;
   outputs: readonly Output[];
   /** Not stored: handed to `afterBatch`, for counters and acknowledgements. */
   notes?: readonly Note[];
+  /** Under `checkpointMs`: this step should not be made again after a crash, so its state is stored with its outputs. */
+  needsSaving?: boolean;
 }
 
 /** Time on a monotonic clock, counted only while connected to the broker and with no work on its way. */
@@ -31,6 +33,11 @@ export interface Stage<State, Input, Output, Note = never> extends ConsumerOptio
   version: number;
   /** `saved` is undefined at the first start. The site file may have been edited since it was saved. `outputCount` is how many outputs there have ever been, which outlives a state that is lost to damage. */
   restore(saved: unknown, version: number, outputCount?: number): State;
+  /**
+   * For a state that is dear to store: outputs are committed at once, and the state only this often. After a crash the
+   * inputs since then are folded again, and their outputs are discarded.
+   */
+  checkpointMs?: number;
   /** What goes through JSON to `restore`; by default the state itself. */
   save?(state: State): unknown;
   /** No clock and no I/O, though it may wait for another thread, under a deadline. It may change `state` in place. An input that makes it throw is dropped and counted. */
@@ -47,6 +54,10 @@ const TICK_MS = 200;
 const TURN_MS = 10;
 /** Without outputs, state is saved only this often: until then the inputs stay in the log and can be folded again. */
 const SAVE_MS = 1000;
+/** A checkpoint is also made after this many inputs, which bounds the work of a restart. */
+const CHECKPOINT_INPUTS = 2000;
+/** And once the inputs that are kept for it take this share of their stream's limit. */
+const CHECKPOINT_SHARE = 1 / 4;
 /** Consumers free results also while no new ones come. */
 const IDLE_TIDY_MS = 10_000;
 /** Consumed results are kept up to this size, for a consumer that starts later than the others. */
@@ -71,6 +82,12 @@ export function runStage<State, Input, Output, Note = never>(
 class StageRun<State, Input, Output, Note> {
   private state: State;
   private readonly startedAtMs = performance.now();
+  /** The last input that the stored state has taken in. */
+  private savedPosition: number;
+  private trimmedPosition = 0;
+  private unsavedBytes = 0;
+  /** The state holds something that folding the same inputs again would not bring back, or only at great cost. */
+  private needsSaving: boolean;
   private unsaved = false;
   private savedAtMs = performance.now();
   private tidiedAtMs = -Infinity;
@@ -88,35 +105,73 @@ class StageRun<State, Input, Output, Note> {
   ) {
     const saved = savedStateOf(cursor, stage.version, `${stage.site}/${context.role}`);
     this.state = stage.restore(saved?.state, saved?.version ?? stage.version, outputCount);
+    this.savedPosition = Math.min(saved?.position ?? Infinity, cursor.position);
+    this.needsSaving = saved?.position === undefined || saved.version !== stage.version;
   }
 
   async run(): Promise<void> {
+    if (!(await this.recover())) return;
     while (this.consumer.running) {
       const tidyDue = performance.now() - this.tidiedAtMs >= (this.untidy ? SAVE_MS : IDLE_TIDY_MS);
       if (tidyDue && !(await this.tidy())) break;
       const entries = await this.consumer.next(MAX_BATCH, TICK_MS);
       const outputs: Output[] = [];
       const notes: Note[] = [];
-      // A step that was stopped half way leaves a state that must not be stored.
-      if (entries.length > 0 && !(await this.fold(entries, outputs, notes))) return;
+      if (entries.length > 0) {
+        const folded = await this.fold(entries, outputs, notes);
+        // A step that was stopped half way leaves a state that must not be stored.
+        if (!folded) return;
+        this.consumer.advance(folded);
+      }
       const ticked = entries.length === 0 && (await this.tick(outputs, notes));
-      if (outputs.length > 0 || (this.unsaved && performance.now() - this.savedAtMs >= SAVE_MS))
-        await this.commit(outputs);
+      if (this.isSaveDue(outputs.length > 0)) await this.commit(outputs, true);
+      else if (outputs.length > 0) await this.commit(outputs, false);
       if (entries.length > 0 || ticked) this.stage.afterBatch?.(this.state, notes);
     }
-    if (this.unsaved) await this.commit([]);
+    if (this.unsaved) await this.commit([], true);
   }
 
-  private async fold(entries: Entry[], outputs: Output[], notes: Note[]): Promise<boolean> {
+  /** Brings the state from its checkpoint up to the committed position. False if the stage stopped first. */
+  private async recover(): Promise<boolean> {
+    const { consumer, cursor } = this;
+    for (let position = this.savedPosition; position < cursor.position;) {
+      consumer.beat();
+      const held = await this.context.log.read(consumer.stream, position, MAX_BATCH);
+      const entries = held.filter(({ id }) => id <= cursor.position);
+      // A damaged log may have lost them.
+      if (entries.length === 0) break;
+      const folded = await this.fold(entries, [], []);
+      if (!folded) return false;
+      position = folded.at(-1)!.id;
+    }
+    return true;
+  }
+
+  private isSaveDue(hasOutputs: boolean): boolean {
+    const { checkpointMs, input } = this.stage;
+    if (!this.unsaved) return false;
+    const ageMs = performance.now() - this.savedAtMs;
+    if (checkpointMs === undefined || this.needsSaving) return hasOutputs || ageMs >= SAVE_MS;
+    return (
+      ageMs >= checkpointMs ||
+      this.consumer.position - this.savedPosition >= CHECKPOINT_INPUTS ||
+      this.unsavedBytes >= CHECKPOINT_SHARE * this.context.limitBytes(input)
+    );
+  }
+
+  /** Returns the entries that it had time for, or nothing if it was stopped within a step. */
+  private async fold(entries: Entry[], outputs: Output[], notes: Note[]): Promise<Entry[] | undefined> {
     const startMs = performance.now();
     let [count, turnMs] = [0, startMs];
     for (const { id, json } of entries) {
       count++;
+      this.unsavedBytes += json.length;
+      this.needsSaving ||= this.poisoned.has(id);
       if (this.poisoned.has(id)) continue;
       try {
         const step = this.stage.step(this.state, JSON.parse(json) as Input);
         const stepped = step instanceof Promise ? await this.unlessStopped(step) : step;
-        if (!stepped) return false;
+        if (!stepped) return undefined;
         this.apply(stepped, outputs, notes);
       } catch (error) {
         // The step may have left the state half changed, so the run starts again from the stored one.
@@ -129,10 +184,9 @@ class StageRun<State, Input, Output, Note> {
       await setImmediate();
       turnMs = performance.now();
     }
-    this.consumer.advance(entries.slice(0, count));
     this.unsaved = true;
     this.quietSinceMs = performance.now();
-    return true;
+    return entries.slice(0, count);
   }
 
   /** A stop waits for a step only while there is time to drain. */
@@ -149,6 +203,7 @@ class StageRun<State, Input, Output, Note> {
 
   private apply(stepped: Stepped<State, Output, Note>, outputs: Output[], notes: Note[]): void {
     this.state = stepped.state;
+    this.needsSaving ||= stepped.needsSaving === true;
     for (const output of stepped.outputs) outputs.push(output);
     for (const note of stepped.notes ?? []) notes.push(note);
     this.unsaved = true;
@@ -177,6 +232,7 @@ class StageRun<State, Input, Output, Note> {
       return false;
     }
     this.apply(await stage.step(this.state, input), outputs, notes);
+    this.needsSaving = true;
     return true;
   }
 
@@ -184,21 +240,25 @@ class StageRun<State, Input, Output, Note> {
     const { log } = this.context;
     // Frames that an earlier stage still has are on their way here.
     for (const kind of STREAM_KINDS.slice(1, STREAM_KINDS.indexOf(this.stage.input)))
-      if ((await log.size(streamOf(this.stage.site, kind))).bytes > 0) return false;
+      if (await hasUnread(log, streamOf(this.stage.site, kind))) return false;
     return (await log.size(this.consumer.stream)).lastId <= this.consumer.position;
   }
 
-  private async commit(outputs: Output[]): Promise<void> {
+  private async commit(outputs: Output[], withState: boolean): Promise<void> {
     const { stage, state } = this;
     const { position } = this.consumer;
+    const saved = withState && { version: stage.version, position, state: stage.save ? stage.save(state) : state };
     await this.cursor.commit({
       position,
-      state: JSON.stringify({ version: stage.version, state: stage.save ? stage.save(state) : state }),
+      state: saved ? JSON.stringify(saved) : undefined,
       output: { stream: streamOf(stage.site, stage.output), values: outputs.map((output) => JSON.stringify(output)) },
     });
-    for (const id of this.poisoned) if (id <= position) this.poisoned.delete(id);
-    this.unsaved = false;
     this.untidy = true;
+    if (!saved) return;
+    for (const id of this.poisoned) if (id <= position) this.poisoned.delete(id);
+    this.unsaved = this.needsSaving = false;
+    this.unsavedBytes = 0;
+    this.savedPosition = position;
     this.savedAtMs = performance.now();
   }
 
@@ -207,7 +267,8 @@ class StageRun<State, Input, Output, Note> {
     const { context, stage, consumer } = this;
     const output = streamOf(stage.site, stage.output);
     const limitBytes = context.limitBytes(stage.output);
-    await trimConsumed(context.log, consumer.stream);
+    if (this.trimmedPosition < this.savedPosition) await context.log.trim(consumer.stream, this.savedPosition);
+    this.trimmedPosition = this.savedPosition;
     if (stage.output === 'results') {
       // One dead consumer of results must not hold up the others, so here the oldest give way.
       await trimConsumed(context.log, output, Math.min(RESULTS_KEPT_BYTES, limitBytes / 4), limitBytes);

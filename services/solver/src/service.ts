@@ -12,6 +12,7 @@ import {
   type Share,
   streamOf,
 } from '@fringewatch/runtime';
+import { LearntSites } from './learnt-sites.ts';
 import { SolverPool, StallError } from './pool.ts';
 import { unsolvedFrame } from './solved-frame.ts';
 import { Turns } from './turns.ts';
@@ -38,7 +39,7 @@ const DRAIN_MS = 1200;
 export function startFrameSolver(
   context: ServiceContext,
   options: SolverOptions = {},
-  learntSites: ReadonlySet<string> = new Set(),
+  learntSites = new LearntSites(context.log),
 ): Service {
   return new FrameSolver(context, learntSites, options);
 }
@@ -56,7 +57,7 @@ class FrameSolver implements Service {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly learntSites: ReadonlySet<string>,
+    private readonly learntSites: LearntSites,
     { workers = Math.min(MAX_DEFAULT_WORKERS, availableParallelism()), stallMs = STALL_MS, workerUrl }: SolverOptions,
   ) {
     const { log, metrics } = context;
@@ -130,7 +131,7 @@ class FrameSolver implements Service {
   /** When a batch ends its worker, each frame is tried alone, so that only one that does so twice is given up. */
   private async solve(site: Site, entries: Entry[], pulse: Pulse): Promise<string[]> {
     const frames = entries.map(({ json }) => json);
-    if (this.learntSites.has(site.id)) {
+    if (await this.learntSites.has(site.id)) {
       for (let count = frames.length; count > 0; count--) this.turns.recordCost(site, 0);
       return frames.map((frame) => `{"deferred":${frame}}`);
     }

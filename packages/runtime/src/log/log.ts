@@ -72,6 +72,8 @@ export interface Log {
   /** Lets all that this process has taken and not settled be taken again. For when its takers have stopped. */
   releaseShares(): void;
 
+  /** Whether other processes can use it too. */
+  readonly isShared: boolean;
   /** What the store can hold in all, where it says. */
   readonly capacityBytes: number;
   /** Why the store can't be used just now. */

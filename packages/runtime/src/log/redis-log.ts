@@ -29,6 +29,7 @@ const entriesOf = (cells: string[]): Entry[] =>
 
 /** The log in Redis Streams, shared by any number of processes. */
 export class RedisLog implements Log {
+  readonly isShared = true;
   private readonly redis: RedisConnection;
   private readonly followed = new Set<string>();
   /** Each sink reads every result, and fetching their texts again would be most of Redis's work. */

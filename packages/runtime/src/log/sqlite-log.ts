@@ -33,6 +33,7 @@ const keyOf = (stream: Stream, id: number): number => stream.number * IDS_PER_ST
 
 /** The log in one file, which one process has to itself. */
 export class SqliteLog implements Log {
+  readonly isShared = false;
   private readonly disk: Disk;
   private readonly wal: WalSync;
   private readonly lock: Database.Database;

@@ -14,6 +14,12 @@ export function limitBytesOf(log: Log, siteLimitBytes: number, siteCount: number
   return Math.floor(SHARES[kind] * Math.min(siteLimitBytes, (USABLE_CAPACITY * log.capacityBytes) / siteCount));
 }
 
+/** Whether it holds entries that its consumer has not committed, or that no taker has answered. */
+export async function hasUnread(log: Log, stream: string): Promise<boolean> {
+  const [positions, { lastId, bytes }] = await Promise.all([log.positions(stream), log.size(stream)]);
+  return bytes > 0 && (positions.size === 0 || Math.min(...positions.values()) < lastId);
+}
+
 /**
  * Deletes what every consumer has read, but for the newest `keepBytes`. Past `limitBytes` the oldest entries go even if
  * unread, and a consumer that is so far behind finds the gap.

@@ -36,8 +36,7 @@ export class FairShare {
 
   /** Calls `work` in the site's turn. It rejects if the job is dropped before that. */
   run<Result>(site: string, need: Need, work: () => Promise<Result>): Promise<Result> {
-    const account = this.accounts.get(site) ?? { usedUntil: 0, isSlow: false };
-    this.accounts.set(site, account);
+    const account = this.accountOf(site);
     const rank = Math.max(this.clock, account.usedUntil);
     return new Promise((resolve, reject) => {
       const begin = (): void => resolve(this.charged(account, rank, work));
@@ -46,9 +45,20 @@ export class FairShare {
     });
   }
 
+  /** Whether a job of this site would begin at once. */
+  isFreeFor(site: string): boolean {
+    return this.hasRoomFor(this.accountOf(site));
+  }
+
   /** Drops every job that has not begun. */
   clear(): void {
     for (const turn of this.waiting.splice(0)) turn.drop();
+  }
+
+  private accountOf(site: string): Account {
+    const account = this.accounts.get(site) ?? { usedUntil: 0, isSlow: false };
+    this.accounts.set(site, account);
+    return account;
   }
 
   private async charged<Result>(account: Account, rank: number, work: () => Promise<Result>): Promise<Result> {
@@ -75,14 +85,15 @@ export class FairShare {
   private dispatch(): void {
     for (const turn of this.waiting) if (turn.need.is === 'dropped') turn.drop();
     const urgencyOf = ({ need }: Turn): number => Number(need.is === 'awaited');
-    this.waiting = this.waiting
-      .filter(({ need }) => need.is !== 'dropped')
-      .sort((a, b) => urgencyOf(b) - urgencyOf(a) || a.rank - b.rank);
-    for (let next; (next = this.waiting.findIndex((turn) => this.hasRoomFor(turn))) >= 0;)
-      this.waiting.splice(next, 1)[0].begin();
+    this.waiting = this.waiting.filter(({ need }) => need.is !== 'dropped');
+    for (const turn of this.waiting.toSorted((a, b) => urgencyOf(b) - urgencyOf(a) || a.rank - b.rank)) {
+      if (!this.hasRoomFor(turn.account)) continue;
+      this.waiting.splice(this.waiting.indexOf(turn), 1);
+      turn.begin();
+    }
   }
 
-  private hasRoomFor({ account }: Turn): boolean {
+  private hasRoomFor(account: Account): boolean {
     const { running, threads } = this;
     if (running.size < threads) return true;
     return !account.isSlow && running.size < threads + SPARE_THREADS && [...running].every(({ isLong }) => isLong);

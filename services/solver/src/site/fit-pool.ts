@@ -1,11 +1,15 @@
 // The threads that fit the site models of one process.
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Site } from '@fringewatch/contracts';
 import type { Job, JobResult } from '@fringewatch/estimation';
+import { digestOf } from '@fringewatch/runtime/digest';
 import { Piscina } from 'piscina';
 import { FairShare, type Need, SPARE_THREADS } from './fair-share.ts';
 
 export interface FitPoolOptions {
+  /** How many fits run at once, unless all of them are long. */
+  workers?: number;
   /** The module that the threads run. */
   modelWorkerUrl?: string;
   /** How long one fit may take. */
@@ -21,14 +25,21 @@ const IDLE_MS = 600_000;
 const STALL_MS = 600_000;
 
 export class FitPool {
+  readonly share: FairShare;
+  /** Equal in two processes only if their threads compute alike. */
+  readonly build: string;
   private readonly piscina: Piscina;
-  private readonly share: FairShare;
   private readonly stallMs: number;
 
-  constructor(sites: Site[], { modelWorkerUrl = WORKER_URL, fitStallMs = STALL_MS }: FitPoolOptions = {}) {
-    const threads = Math.min(sites.length, THREADS.most, Math.max(THREADS.least, availableParallelism()));
+  constructor(sites: Site[], { workers, modelWorkerUrl = WORKER_URL, fitStallMs = STALL_MS }: FitPoolOptions = {}) {
+    const threads = Math.min(
+      sites.length,
+      workers ?? Math.min(THREADS.most, Math.max(THREADS.least, availableParallelism())),
+    );
     this.share = new FairShare(threads);
     this.stallMs = fitStallMs;
+    // The module names the rest of its code by content.
+    this.build = digestOf([readFileSync(new URL(modelWorkerUrl), 'utf8'), process.versions.v8]);
     this.piscina = new Piscina({
       filename: modelWorkerUrl,
       workerData: sites,
@@ -42,18 +53,22 @@ export class FitPool {
     this.piscina.on('error', () => undefined);
   }
 
+  /** Runs the job on a thread here, in the site's turn. */
   run(site: string, job: Job, need: Need): Promise<JobResult> {
-    return this.share.run(site, need, async () => {
-      const stall = new AbortController();
-      const timer = setTimeout(() => stall.abort(), this.stallMs);
-      try {
-        return (await this.piscina.run({ site, job }, { signal: stall.signal })) as JobResult;
-      } catch (error) {
-        throw stall.signal.aborted ? new Error(`it took more than ${this.stallMs / 1000} s`) : error;
-      } finally {
-        clearTimeout(timer);
-      }
-    });
+    return this.share.run(site, need, () => this.runNow(site, job));
+  }
+
+  /** For a caller that has been given its turn by `share`. */
+  async runNow(site: string, job: Job): Promise<JobResult> {
+    const stall = new AbortController();
+    const timer = setTimeout(() => stall.abort(), this.stallMs);
+    try {
+      return (await this.piscina.run({ site, job }, { signal: stall.signal })) as JobResult;
+    } catch (error) {
+      throw stall.signal.aborted ? new Error(`it took more than ${this.stallMs / 1000} s`) : error;
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   close(): Promise<void> {

@@ -1,11 +1,12 @@
 import type { Site } from '@fringewatch/contracts';
 import { allOf, runStage, type Service, type ServiceContext } from '@fringewatch/runtime';
-import { LEARNT_FRAMES } from './constants.ts';
+import type { LearntSites } from '../learnt-sites.ts';
+import { FitExchange } from './fit-exchange.ts';
 import { FitPool, type FitPoolOptions } from './fit-pool.ts';
 import { type Note, siteStage } from './stage.ts';
 
-/** `learntSites` is kept up to date with the sites whose model needs no frame solved alone. Only the cost depends on it. */
-export function startSiteModels(context: ServiceContext, options: FitPoolOptions, learntSites: Set<string>): Service {
+/** Each site's model runs in one replica, and the others stand by and help with its fits. */
+export function startSiteModels(context: ServiceContext, options: FitPoolOptions, learntSites: LearntSites): Service {
   const sites = [...context.sites];
   const pool = new FitPool(sites, options);
   const stages = allOf(sites.map((site) => startSiteModel(context, site, pool, learntSites)));
@@ -17,9 +18,9 @@ export function startSiteModels(context: ServiceContext, options: FitPoolOptions
   };
 }
 
-function startSiteModel(context: ServiceContext, site: Site, pool: FitPool, learntSites: Set<string>): Service {
+function startSiteModel(context: ServiceContext, site: Site, pool: FitPool, learntSites: LearntSites): Service {
   const { id } = site;
-  let learntFrames = 0;
+  const exchange = context.log.isShared ? new FitExchange(context, site, pool) : undefined;
   let problem: string | undefined;
   const unprobe = context.health.probe(`${id}/fit`, 'notice', () => problem);
 
@@ -29,18 +30,20 @@ function startSiteModel(context: ServiceContext, site: Site, pool: FitPool, lear
       if (note.cause === 'fit-failed') problem = `The last fit of the site model failed: ${note.detail}`;
     } else if ('isFitted' in note) problem = undefined;
     else {
-      learntFrames = note.isLearnt ? learntFrames + 1 : 0;
+      learntSites.count(id, note.isLearnt);
       if (note.seconds !== undefined) context.metrics.countEstimate(id, note.status, note.seconds);
     }
   }
 
   const stage = runStage(context, {
-    ...siteStage(site, (job, need) => pool.run(id, job, need)),
-    afterBatch(_state, notes) {
-      notes.forEach(report);
-      if (learntFrames >= LEARNT_FRAMES) learntSites.add(id);
-      else learntSites.delete(id);
-    },
+    ...siteStage(site, (job, need) => exchange?.run(job, need) ?? pool.run(id, job, need)),
+    afterBatch: (_state, notes) => notes.forEach(report),
   });
-  return { stop: () => stage.stop().finally(unprobe) };
+  return {
+    async stop() {
+      await stage.stop();
+      exchange?.stop();
+      unprobe();
+    },
+  };
 }

@@ -50,6 +50,8 @@ export type SiteStage = Stage<LiveState, Input, Output, Note>;
 const STATE_VERSION = 4;
 /** A stop may have to wait for a fit of the site model. */
 const DRAIN_MS = 4000;
+/** The keyframes make the state a hundred times the size of a frame. */
+const CHECKPOINT_MS = 30_000;
 
 /** One site's model, behind the queue that puts its frames back in order. A fit holds up this site alone. */
 export function siteStage(site: Site, runJob: RunJob): SiteStage {
@@ -110,7 +112,9 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
     const handover = state.inherited ? [{ inherited: state.inherited }] : [];
     delete state.inherited;
     const frames = yield* framesAfter(state, input);
-    return { state, outputs: [...handover, ...frames], notes: notes.splice(0) };
+    // A fit is dear to make again, and a failure or a change might not come out the same after an edit of the site file.
+    const needsSaving = notes.some((note) => !('status' in note)) || frames.some(({ changes }) => changes.length > 0);
+    return { state, outputs: [...handover, ...frames], notes: notes.splice(0), needsSaving };
   }
 
   return {
@@ -123,6 +127,7 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
     output: 'observations',
     version: STATE_VERSION,
     drainMs: DRAIN_MS,
+    checkpointMs: CHECKPOINT_MS,
     restore(saved, version) {
       if (saved === undefined) return { queue: { nextSeq: 0, waiting: [] }, site: solver.start() };
       if (version === STATE_VERSION) return saved as LiveState;
