@@ -39,9 +39,13 @@ export async function until<T>(find: () => T | Promise<T>, what: string, deadlin
   throw new Error(`Gave up waiting for ${what}`);
 }
 
-export function startProduct(args: string[], env: Record<string, string> = {}): Product {
+export function startProduct(
+  args: string[],
+  env: Record<string, string> = {},
+  build = process.env.FRINGEWATCH_TEST_BUILD!,
+): Product {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('FRINGEWATCH_'));
-  const child = spawn(process.execPath, [join(process.env.FRINGEWATCH_TEST_BUILD!, 'cli.js'), ...args], {
+  const child = spawn(process.execPath, [join(build, 'cli.js'), ...args], {
     env: { ...Object.fromEntries(inherited), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });

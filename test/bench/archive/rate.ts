@@ -16,10 +16,8 @@ interface Setup {
 /** MQTT to InfluxDB, as fast as it goes. */
 function flood(messages: string[], { backEnd, flags = [], build }: Setup) {
   return Rig.use(backEnd, async (rig) => {
-    const own = process.env.FRINGEWATCH_TEST_BUILD;
-    process.env.FRINGEWATCH_TEST_BUILD = build ?? own;
+    rig.build = build;
     await rig.run([rig.site('mesa', { ...SPIRAL_SITE, frequencyHz: undefined, lines: undefined })], ...flags);
-    process.env.FRINGEWATCH_TEST_BUILD = own;
     await rig.pump('mesa', WARM_UP, AHEAD, (sweep) => [messages[sweep]]);
     const [spentSeconds, startMs] = [await rig.processorSeconds(), performance.now()];
     await rig.pump('mesa', SWEEPS, AHEAD, (sweep) => [messages[sweep]]);

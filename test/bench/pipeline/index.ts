@@ -1,6 +1,8 @@
-// `npm run bench -- pipeline [MEASURE...] [--scale 0.1]`: the built command and local servers, on the 97-port star.
+// `npm run bench -- pipeline [MEASURE...] [--scale 0.1] [--against DIST]`: the built command and local servers, on the 97-port star.
+import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { type Figure, HEADER, meetsTarget, rowOf } from './figures.ts';
+import { giants } from './giants.ts';
 import { latency } from './latency.ts';
 import { neighbour } from './neighbour.ts';
 import { replicas } from './replicas.ts';
@@ -8,28 +10,33 @@ import { sites } from './sites.ts';
 import { soak } from './soak.ts';
 import { readings, sweeps } from './throughput.ts';
 
-/** `scale` shortens or lengthens a measure. */
-const MEASURES: Record<string, (scale: number) => AsyncIterable<Figure>> = {
+/** `scale` shortens or lengthens a measure. Some also measure `against`, the `dist` folder of another version. */
+const MEASURES: Record<string, (scale: number, against?: string) => AsyncIterable<Figure>> = {
   sweeps,
   readings,
   latency,
   neighbour,
+  giants,
   replicas,
   sites,
   soak,
 };
 
 export async function run(args: string[]): Promise<void> {
-  const { values, positionals } = parseArgs({ args, allowPositionals: true, options: { scale: { type: 'string' } } });
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: { scale: { type: 'string' }, against: { type: 'string' } },
+  });
   const scale = Number(values.scale ?? 1);
   const names = Object.keys(MEASURES);
   if (!(scale > 0) || positionals.some((name) => !names.includes(name))) {
-    console.error(`Usage: npm run bench -- pipeline [${names.join('|')}]... [--scale FACTOR]`);
+    console.error(`Usage: npm run bench -- pipeline [${names.join('|')}]... [--scale FACTOR] [--against DIST]`);
     process.exit(2);
   }
   console.log(HEADER);
   for (const name of positionals.length > 0 ? positionals : names) {
-    for await (const figure of MEASURES[name](scale)) {
+    for await (const figure of MEASURES[name](scale, values.against && resolve(values.against))) {
       console.log(rowOf(figure));
       if (!meetsTarget(figure)) process.exitCode = 1;
     }

@@ -2,30 +2,40 @@ import { CROWDED_PATHS, starSweeps, sweepMessage } from '../../support/star.ts';
 import { type Figure, rounded } from './figures.ts';
 import { Rig } from './rig.ts';
 
-/** The same frames through one replica and then through two, while the other roles run in a process of their own. */
-export async function* replicas(scale: number): AsyncGenerator<Figure> {
-  const count = Math.ceil(200 * scale);
-  const powers = starSweeps(count, CROWDED_PATHS);
-  const messagesOf = (sweep: number) => [sweepMessage(powers[sweep % count], sweep)];
-  yield await Rig.use('Redis', async (rig) => {
-    const site = rig.site('star');
-    const others = await rig.run([site], '--only', 'windowing,monitor,notifier,recorder');
-    async function addReplica() {
-      await rig.run([site], '--only', 'solver', '--workers', '1');
-      await rig.pump('star', Math.ceil(count / 2), 50, messagesOf);
-      const startMs = performance.now();
-      await rig.pump('star', count, 50, messagesOf);
-      return (1000 * count) / (performance.now() - startMs);
+/** These hold each site's first fits. */
+const SWEEPS = 100;
+
+/** The first replica starts alone, so it runs every site's model, and the second can only help. */
+function rateOf(replicaCount: number, siteCount: number) {
+  const messages = starSweeps(SWEEPS, CROWDED_PATHS).map(sweepMessage);
+  const ids = Array.from({ length: siteCount }, (_, index) => `site${index}`);
+  return Rig.use('Redis', async (rig) => {
+    const sites = ids.map((id) => rig.site(id));
+    await rig.run(sites, '--only', 'windowing,monitor,notifier,recorder');
+    const replicas = [];
+    while (replicas.length < replicaCount) replicas.push(await rig.run(sites, '--only', 'solver', '--workers', '1'));
+    const startMs = performance.now();
+    for (const message of messages) {
+      const due = rig.estimates + siteCount;
+      for (const id of ids) rig.publish(id, message);
+      await rig.hasHeard(due);
     }
-    const [one, two] = [await addReplica(), await addReplica()];
+    const framesPerSecond = (1000 * rig.estimates) / (performance.now() - startMs);
     await rig.hasStored(rig.estimates);
-    const solving = 1 - (await others.metric('process_cpu_seconds_total')) / (await rig.processorSeconds());
-    return {
-      name: 'Two solver replicas of one worker each, against one',
-      ...{ value: two / one, unit: 'times', least: 1.6 },
-      remark:
-        `${rounded(one)} and ${rounded(two)} frames/s, of ${CROWDED_PATHS.length} paths; ` +
-        `the replicas took ${Math.round(100 * solving)} % of the processor time`,
-    };
+    const seconds = await Promise.all(replicas.map((replica) => replica.metric('process_cpu_seconds_total')));
+    return { framesPerSecond, seconds };
   });
+}
+
+/** Sites that start together, through one replica and through two. The other roles have a process of their own. */
+export async function* replicas(scale: number): AsyncGenerator<Figure> {
+  const siteCount = Math.max(4, Math.ceil(24 * scale));
+  const [one, two] = [await rateOf(1, siteCount), await rateOf(2, siteCount)];
+  yield {
+    name: `Two solver replicas of one worker each, against one, on ${siteCount} sites that are learning`,
+    ...{ value: two.framesPerSecond / one.framesPerSecond, unit: 'times', least: 1.7 },
+    remark:
+      `${rounded(one.framesPerSecond)} and ${rounded(two.framesPerSecond)} frames/s, of ${CROWDED_PATHS.length} paths; ` +
+      `${rounded(one.seconds[0])} s of processor time alone, and ${two.seconds.map(rounded).join(' and ')} s together`,
+  };
 }

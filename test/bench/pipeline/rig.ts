@@ -22,6 +22,8 @@ const DATABASE = 'bench';
 const PATIENCE_MS = 600_000;
 
 export class Rig {
+  /** The `dist` folder of another version, to run in place of this one. */
+  build: string | undefined;
   /** Of all sites, as heard on MQTT. */
   estimates = 0;
   onEstimate: (site: string, payload: Buffer) => void = () => undefined;
@@ -64,12 +66,16 @@ export class Rig {
   }
 
   async run(sites: string[], ...flags: string[]): Promise<Product> {
-    const product = startProduct([
-      ...['run', ...sites, '--http', '127.0.0.1:0', '--data-dir', join(this.folder, `data-${this.products.length}`)],
-      ...['--mqtt', this.broker.url, '--influx', `${this.influx.url}/${DATABASE}`],
-      ...(this.redis ? ['--redis', this.redis.url] : []),
-      ...flags,
-    ]);
+    const product = startProduct(
+      [
+        ...['run', ...sites, '--http', '127.0.0.1:0', '--data-dir', join(this.folder, `data-${this.products.length}`)],
+        ...['--mqtt', this.broker.url, '--influx', `${this.influx.url}/${DATABASE}`],
+        ...(this.redis ? ['--redis', this.redis.url] : []),
+        ...flags,
+      ],
+      {},
+      this.build,
+    );
     this.products.push(product);
     await product.ready();
     return product;

@@ -3,10 +3,17 @@ import { type Figure, rounded } from './figures.ts';
 import { BACK_ENDS, type BackEnd, Rig } from './rig.ts';
 
 /** From the first message until InfluxDB holds the last estimate, after a warm-up of a fifth as many sweeps. */
-function flood(backEnd: BackEnd, count: number, ahead: number, format: (powers: number[], sweep: number) => string[]) {
+function flood(
+  backEnd: BackEnd,
+  count: number,
+  ahead: number,
+  format: (powers: number[], sweep: number) => string[],
+  build?: string,
+) {
   const warmUp = Math.ceil(count / 5);
   const messages = starSweeps(warmUp + count).map(format);
   return Rig.use(backEnd, async (rig) => {
+    rig.build = build;
     await rig.run([rig.site('star')]);
     await rig.pump('star', warmUp, ahead, (sweep) => messages[sweep]);
     const spentSeconds = await rig.processorSeconds();
@@ -20,16 +27,23 @@ function flood(backEnd: BackEnd, count: number, ahead: number, format: (powers: 
   });
 }
 
-export async function* sweeps(scale: number): AsyncGenerator<Figure> {
+export async function* sweeps(scale: number, against?: string): AsyncGenerator<Figure> {
   const count = Math.ceil(15_000 * scale);
   for (const backEnd of BACK_ENDS) {
-    const { sweepsPerSecond, processorMs } = await flood(backEnd, count, 500, (powers, sweep) => [
-      sweepMessage(powers, sweep),
-    ]);
+    const floodOf = (build?: string) =>
+      flood(backEnd, count, 500, (powers, sweep) => [sweepMessage(powers, sweep)], build);
+    const { sweepsPerSecond, processorMs } = await floodOf();
     yield {
       name: `MQTT to InfluxDB, a message per sweep, ${backEnd}`,
       ...{ value: sweepsPerSecond, unit: 'sweeps/s', least: 300 },
       remark: `${rounded(count)} sweeps; ${rounded(processorMs)} ms of processor time each`,
+    };
+    if (against === undefined) continue;
+    const other = await floodOf(against);
+    yield {
+      name: 'The same, against the other version',
+      ...{ value: sweepsPerSecond / other.sweepsPerSecond, unit: 'times' },
+      remark: `it took ${rounded(other.sweepsPerSecond)} sweeps/s, and ${rounded(other.processorMs)} ms each`,
     };
   }
 }
