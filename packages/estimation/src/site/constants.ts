@@ -52,7 +52,7 @@ export const LONGEST_MEMORY_MS = 6 * 3_600_000;
 /** Ended paths that the model keeps for the sake of the keyframes of their time. */
 export const MOST_ENDED_PATHS = 1;
 /** Sweeps: the first fit, and the least and most between two. Within those, fits are a share of the scene's age apart. */
-export const FITS = { first: 16, least: 16, most: 1024, share: { sure: 3, unsure: 0.6 } };
+export const FITS = { first: 16, least: 16, most: 1024, share: { sure: 3, unsure: 0.6 }, workPerSweep: 3e5 };
 /** Sweeps between a routine fit's last sweep and its taking effect. Live, the fit runs meanwhile. */
 export const FIT_LEAD = { most: 12, share: 1 / 8 };
 /** Multiplications, after which a search makes do with what it has. That is about three seconds. */
@@ -66,10 +66,13 @@ export const SINGLE_FRAME_RESIDUAL = 0.5;
 
 /** A site is refitted some hundred times a day, and noise should add a path less than once in those. */
 export const ADDITION_COST = costOf(1 / 1000);
+export const KEEPING_COST = ADDITION_COST / 4;
 /** A rival is at least a thousandth as probable, since the choice stands for many sweeps. */
 export const RIVAL_GAP = costOf(1 / 1000);
 /** Scatter is uneven, and its bright patches reach five times what one beam collects, or a sixth of it all. */
 export const ABOVE_SCATTER = { beams: 10, mostShare: 1 / 3, sweeps: 96 };
+/** A path is steady if less than this share of its power varies against the reference. */
+export const STEADY_SHARE = 0.1;
 /** Power, −48 dB. No array is true enough for a weaker wave to be a path. */
 export const LEAST_POWER = 1.6e-5;
 /** Radians. Two fits whose paths all lie this close tell a user the same. */
@@ -78,6 +81,8 @@ export const SAME_PATH_RADIANS = 0.6;
 export const WIDE_REFLECTOR = { radians: 1.6, variance: 0.05 };
 /** Radians. A strong path whose sigma is larger has no direction that could be relied on. */
 export const LOOSEST_RADIANS = 0.25;
+/** The variance of level and phase together. Beyond it, a steady path's signature would suit other directions too. */
+export const MOST_STEADY_SIGNATURE = 0.1;
 /** Power, −20 dB. A doubt about a weaker path is no doubt about the estimate. */
 export const STRONG_POWER = 0.01;
 /** Of the strongest path's power, −15 dB. A weaker path that is in doubt is only left out of the estimate. */
@@ -104,6 +109,8 @@ export const PLAUSIBLE_SIGMAS = 2;
 /** Sweeps over which a path's level is remembered, and sigmas from that memory beyond which it is taken as it is. */
 export const LEVEL_MEMORY = 32;
 export const LEVEL_JUMP_SIGMAS = 4;
+/** A level that leaves its memory by this share and so many sigmas is not believed until it has stayed for more `sweeps`. */
+export const BLIP = { share: 0.2, sigmas: 5, knownSweeps: 8, sweeps: 2 };
 /** Times the noise of one sweep's amplitude. A weaker path is given at its mean level, or not at all. */
 export const CLEAR_OF_NOISE = 4;
 /** Radians per sweep: the rates of drift among which each path's is learnt, and the sweeps over which it is. */

@@ -1,10 +1,10 @@
 // Scores hypotheses on a site's looks, under one budget of work, and says what a path must show to be believed.
 import { mean } from '../mean.ts';
 import { spreadOver } from './candidates.ts';
-import { ABOVE_SCATTER, ADDITION_COST, LEAST_POWER, MOST_WORK, SCREEN } from './constants.ts';
+import { ABOVE_SCATTER, ADDITION_COST, LEAST_POWER, MOST_WORK, SCREEN, STEADY_SHARE } from './constants.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, hasAmplitudes, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
-import { type Model, type Noise, type Path, powerOf, stageAt } from './model.ts';
+import { isPresent, type Model, type Noise, type Path, powerOf, stageAt, varyingPowerOf } from './model.ts';
 import { type Freedom, Posterior } from './posterior.ts';
 import type { Look, Rows } from './rows.ts';
 
@@ -30,6 +30,17 @@ export const leastPowerOf = ({ count }: Rows, { noise }: Model, sweeps: number):
     Math.min(ABOVE_SCATTER.mostShare, ABOVE_SCATTER.beams / count) *
     (1 + Math.min(2, ABOVE_SCATTER.sweeps / sweeps));
 
+/**
+ * A wave that keeps its phase to the reference reads like a pattern in the reference's signature. Coupling makes such
+ * patterns, and the paths that do vary show how large they are. A band tells the two apart by the wave's delay.
+ */
+export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): number {
+  const errors = paths
+    .filter((path, index) => index > 0 && isPresent(path) && varyingPowerOf(path) > STEADY_SHARE * powerOf(path))
+    .map(({ signatureVariances: [level, phase] }) => level + phase);
+  return errors.length > 0 && frequencies === 1 ? mean(errors) : 0;
+}
+
 /** How much likelier the first is than the second, in independent samples. */
 export const leadOf = (first: Scored, second: Scored): number =>
   (second.score - first.score) /
@@ -40,7 +51,8 @@ export class Evidence {
   readonly few: Look[];
   /** The most paths at one time. Their amplitudes must leave readings over. */
   readonly mostPaths: number;
-  private work = 0;
+  /** Multiplications so far. */
+  work = 0;
 
   constructor(
     readonly rows: Rows,
@@ -83,23 +95,28 @@ export class Evidence {
   }
 
   /** Whether `richer` shows that this path of its own is real, against the same scene without it. */
-  pays(richer: Scored, poorer: Scored, { id }: Path): boolean {
+  pays(richer: Scored, poorer: Scored, { id }: Path, cost = ADDITION_COST): boolean {
     const { hypothesis } = richer;
     const path = hypothesis.paths.find((each) => each.id === id)!;
     const lead = (poorer.score - richer.score) / sweepsPerSample(hypothesis.noise);
-    return lead > ADDITION_COST && this.outshinesScatter(hypothesis, path);
+    return lead > cost && this.standsOut(hypothesis, path);
   }
 
-  outshinesScatter(hypothesis: Hypothesis, path: Path, margin = 1): boolean {
+  /** It is brighter than any patch of the scatter and, if it has never varied, than any pattern in the array's errors. */
+  standsOut(hypothesis: Hypothesis, path: Path, margin = 1): boolean {
     const sweeps = this.looks.reduce((sum, look) => sum + (stageAt(path, look.at)?.process ? look.sweeps : 0), 0);
-    return powerOf(path) > margin * leastPowerOf(this.rows, hypothesis, sweeps);
+    const power = powerOf(path);
+    const isSteady = !path.hasChanged && varyingPowerOf(path) < STEADY_SHARE * power;
+    return (
+      power > margin * leastPowerOf(this.rows, hypothesis, sweeps) &&
+      !(isSteady && power < leastSteadyPowerOf(this.rows, hypothesis))
+    );
   }
 
   /** Its amplitude varies by so much more than the noise that no test is needed. */
   isPlain(hypothesis: Hypothesis, path: Path): boolean {
-    const { isRing, variance, power, arc = 1 } = path.stages.at(-1)!.process!;
     const ofNoise = 2 * hypothesis.noise.variance * (1 + hypothesis.noise.knee ** 2);
-    return (isRing ? power * arc : variance) > ofNoise && this.outshinesScatter(hypothesis, path, 2);
+    return varyingPowerOf(path) > ofNoise && this.standsOut(hypothesis, path, 2);
   }
 
   /** The variance of each look's residual, over the model's. */
@@ -123,6 +140,7 @@ export class Evidence {
       rival,
     );
     this.work += work;
+    (globalThis as any).dbg?.(freedom.array, looks.length, Math.round(this.work/1e6), Math.round(score), Math.sqrt(hypothesis.noise.variance), hypothesis.noise.correlation, hypothesis.paths.map(p=>`(${p.offset.map(x=>x.toFixed(2))})${(10*Math.log10(powerOf(p))).toFixed(0)}/${(varyingPowerOf(p)/powerOf(p)).toFixed(2)}`).join(' ')); //DBG
     return {
       hypothesis,
       score: Number.isNaN(score) ? Infinity : score,

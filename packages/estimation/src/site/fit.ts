@@ -1,15 +1,16 @@
 // One fit of the site model to its keyframes: a pure function of plain data, so that any thread may run it.
 import { mean } from '../mean.ts';
 import type { PreparedSetup } from '../prepared.ts';
+import { type Arrival, type Dated, dated } from './arrival.ts';
 import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO } from './constants.ts';
 import { Evidence, type Scored } from './evidence.ts';
-import { type Arrival, arrivalOf, explanationOf, redated, wasAbsent } from './explain.ts';
+import { explanationOf, type Explanation } from './explain.ts';
 import { copyOf, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
 import { condensed, type Keyframe, looksOf } from './keyframes.ts';
 import { isPresent, type Model, openProcess, powerOf, reportedPaths, type SiteModel, stageAt } from './model.ts';
 import { type Look, type Rows, rowsOf } from './rows.ts';
 import { Search } from './search.ts';
-import { isUnsure, residualDbOf, summaryOf } from './summary.ts';
+import { isUnsure, mayHidePath, residualDbOf, summaryOf } from './summary.ts';
 import { learnKnee } from './variances.ts';
 
 export interface FitJob {
@@ -51,6 +52,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
       : keyframes,
     pivotDbm,
   );
+  (globalThis as any).dbg?.('looks', looks.map(l=>l.at+'x'+l.sweeps).join(' ')); //DBG
   const fitting = new Fitting(rows, looks, job, pivotDbm);
   if (!model) return fitting.result(fitting.afresh());
   const old = resumed(model, looks, job.odometers);
@@ -66,11 +68,10 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
     (model.noise.variance * (1 + model.noise.knee ** 2));
   const explanation = explanationOf(evidence, old, since);
   if (!alarm.isOverdue && !explanation?.isSure) return { nextId: job.nextId, arrivals: [] };
-  let best = explanation && fitting.explained(explanation.hypothesis, explanation.arrivals);
-  if (best && (explanation?.isSure || misfitOf(best) < EXPLAINED_RATIO)) return fitting.result(best);
-  const named = best && { best, arrivals: fitting.arrivals.splice(0) };
-  best = fitting.routine(old, true);
-  if (named && named.best.score < best.score) [best, fitting.arrivals] = [named.best, named.arrivals];
+  const named = explanation && fitting.named(explanation);
+  if (named && explanation.isSure) return fitting.result(fitting.search.score(named));
+  // The model may have been wrong before the change, in ways that only the change has brought to light.
+  const best = fitting.routine(named ?? old, true);
   if (misfitOf(best) < PLAIN_CHANGE_RATIO) return fitting.result(best);
 
   // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
@@ -90,7 +91,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
 class Fitting {
   arrivals: Arrival[] = [];
   readonly evidence: Evidence;
-  private readonly search: Search;
+  readonly search: Search;
 
   constructor(
     private readonly rows: Rows,
@@ -109,7 +110,7 @@ class Fitting {
 
   routine(start: Hypothesis, isDoubted = false): Scored {
     const { search, job } = this;
-    const isThorough = isDoubted || isUnsure(this.rows, job.model!);
+    const isThorough = isDoubted || isUnsure(this.rows, job.model!) || mayHidePath(job.model!);
     solveAmplitudes(this.rows, start, this.looks);
     if (!isDoubted) learnKnee(this.rows, start, this.looks);
     let best = search.score(start);
@@ -124,22 +125,22 @@ class Fitting {
     return best;
   }
 
-  /** Checks each arrival against the earlier sweeps, and fits all the sweeps with them. */
-  explained(hypothesis: Hypothesis, arrivals: readonly Arrival[]): Scored {
+  /** The explanation with only those of its paths that the earlier sweeps lacked, if there are any. */
+  named({ hypothesis, arrivals }: Explanation): Hypothesis | undefined {
     let checked = hypothesis;
     for (const arrival of arrivals) {
-      const from = arrival.replaces === undefined ? this.arrivalOf(checked, arrival.id) : arrival.from;
-      if (arrival.replaces === undefined) checked = redated(checked, arrival.id, from ?? 0);
-      if (from !== undefined) this.arrivals.push({ ...arrival, from });
+      const dated = arrival.replaces === undefined ? this.dated(checked, arrival.id) : { hypothesis: checked, arrival };
+      checked = dated.hypothesis;
+      if (dated.arrival) this.arrivals.push(dated.arrival);
     }
-    return this.search.score(checked);
+    return this.arrivals.length > 0 ? checked : undefined;
   }
 
   result(best: Scored): Fit {
     const { rows, looks, search, pivotDbm } = this;
-    const model = summaryOf(rows, looks, best, search.scored, pivotDbm);
+    const model = { ...summaryOf(rows, looks, best, search.scored, pivotDbm), work: this.evidence.work };
     if (!Number.isFinite(best.score + model.residualDb)) return { nextId: this.job.nextId, arrivals: [] };
-    const arrivals = this.arrivals.filter(({ id }) => reportedPaths(model).some((path) => path.id === id));
+    const arrivals = this.arrivals.filter(({ id, wasThere }) => wasThere || reportedPaths(model).some((path) => path.id === id));
     // The search's trials took ids of their own, which need not stay taken.
     const fresh = model.paths.map(({ id }) => id).filter((id) => id >= this.job.nextId);
     const renamed = (id: number): number => (fresh.includes(id) ? this.job.nextId + fresh.indexOf(id) : id);
@@ -154,19 +155,15 @@ class Fitting {
 
   private added(best: Scored, trial: Hypothesis): Scored | undefined {
     const path = trial.paths[trial.paths.length - 1];
-    const from = this.arrivalOf(trial, path.id);
-    const richer = this.search.score(from === undefined ? trial : redated(trial, path.id, from), best);
+    const { hypothesis, arrival } = this.dated(trial, path.id);
+    const richer = this.search.score(arrival ? hypothesis : trial, best);
     if (!this.evidence.pays(richer, best, path)) return undefined;
-    if (from !== undefined) this.arrivals.push({ id: path.id, from });
+    if (arrival) this.arrivals.push(arrival);
     return richer;
   }
 
-  private arrivalOf(hypothesis: Hypothesis, id: number): number | undefined {
-    const { evidence, job } = this;
-    if (job.watchesFrom === undefined || job.watchesFrom === Infinity) return undefined;
-    const arrival = arrivalOf(evidence, hypothesis, id);
-    if (!arrival || arrival.from < job.watchesFrom) return undefined;
-    return wasAbsent(evidence, hypothesis, id, arrival) ? arrival.from : undefined;
+  private dated(hypothesis: Hypothesis, id: number): Dated {
+    return dated(this.evidence, hypothesis, id, this.job.watchesFrom ?? Infinity);
   }
 }
 

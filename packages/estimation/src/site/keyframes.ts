@@ -158,17 +158,19 @@ export function thin(rows: Rows, keyframes: Keyframe[], noise: number, boundarie
       remove(0);
       continue;
     }
-    let [index, least] = [1, Infinity];
-    for (let at = 1; at < keyframes.length - recent; at++) {
-      // Of equally new ones, that goes which leaves the least gap for its age.
-      const span = keyframes[at].at - (keyframes[at - 2]?.at ?? keyframes[0].at - 1);
-      const worth = ((keyframes[at].novelty + noise) * span) / (newest.at - keyframes[at].at);
+    // The oldest stays, or the memory would wear away from that end.
+    let [index, least] = [2, Infinity];
+    for (let at = 2; at < keyframes.length - recent; at++) {
+      const [from, until] = [keyframes[at - 2].at, keyframes[at].at];
+      // Of equally new ones, that goes which leaves the least gap for its age. Those beside a change show what it was.
+      const novelty = boundaries.some((each) => from < each && each <= until) ? MOST_NOVELTY : keyframes[at].novelty;
+      const worth = ((novelty + noise) * (until - from)) / (newest.at - until);
       if (worth < least) [index, least] = [at, worth];
     }
     const [older, newer] = [keyframes[index - 1], keyframes[index]];
     const isAlike = areAlike(rows, older, newer, noise, boundaries);
     if (isAlike) keyframes[index] = merged(older, newer);
-    remove(index - 1);
+    remove(isAlike || older.sweeps <= 2 * newer.sweeps ? index - 1 : index);
     if (isAlike) keyframes[index].novelty = noveltyOf(keyframes[index - 1], keyframes[index]);
   }
 }

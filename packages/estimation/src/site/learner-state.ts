@@ -51,7 +51,9 @@ export interface Observing extends Sensitivity {
 
 /** A change in the readings, and what it was. Paths are given by their ids. */
 export type Change =
-  | { type: 'appeared' | 'vanished'; path: number }
+  | { type: 'appeared'; path: number }
+  /** One that `isDoubted` may never have been there, and goes without an event. */
+  | { type: 'vanished'; path: number; isDoubted?: boolean }
   | { type: 'jumped'; path: number; replaces: number }
   | { type: 'level'; path: number; changeDb: number }
   /** It fits no path. Per port: how far the readings now lie from the old model. */

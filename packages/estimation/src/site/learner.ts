@@ -5,12 +5,14 @@ import { mean } from '../mean.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { centralReadings } from '../solve.ts';
 import {
+  BLIP,
   FADING_VARIANCE,
   FIT_LEAD,
   FITS,
   LONGEST_DOUBT,
   MOST_ENDED_PATHS,
   SINGLE_FRAME_RESIDUAL,
+  STRONG_POWER,
   UNUSABLE_RESIDUAL_DB,
 } from './constants.ts';
 import { follow, freshDrift, settle } from './drift.ts';
@@ -36,7 +38,7 @@ import {
 import { accumulate, freshCusums, onsetOf } from './residual-test.ts';
 import { type Rows, rowsOf } from './rows.ts';
 import { hasFrozen, hasSunk, isAtFloor, type Presence, receivedDbmOf, takeLevel } from './signal.ts';
-import { isSure, isUnsure } from './summary.ts';
+import { isSure, isUnsure, mayHidePath } from './summary.ts';
 import { judge, leftOutOf } from './suspects.ts';
 import { fitsSweep, type SweepEstimate, SweepFit, withoutPorts } from './sweep-fit.ts';
 
@@ -57,6 +59,12 @@ export const odometersOf = ({ drifts }: LearnerState): Record<number, number[]> 
 type Adopted = Fit & { explainsFrom?: number };
 
 const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** The levels are back where they were, so nothing is to be learnt from these last sweeps. */
+function forgetBlip({ levels, keyframes }: LearnerState, sweeps: number): void {
+  for (const { powersMw } of levels) powersMw.fill(powersMw.at(-1 - sweeps) ?? powersMw[0], -sweeps);
+  for (const keyframe of keyframes.filter(({ isWild }) => !isWild).slice(-sweeps)) keyframe.isWild = true;
+}
 
 export class Learner {
   readonly rows: Rows;
@@ -80,9 +88,10 @@ export class Learner {
       ? yield* this.watch(state, frame.length, observing)
       : yield* this.learn(state, frame.length, observing);
     if (fit?.model) {
-      const stepsDb = fit.freshFrom === undefined ? undefined : this.missesOf(frame, observation.latest);
-      if (stepsDb) observation.changes.push({ type: 'pattern', stepsDb });
-      for (const { id: path, replaces } of fit.arrivals)
+      const named = fit.arrivals.filter(({ wasThere }) => !wasThere);
+      if (fit.freshFrom !== undefined || named.length < fit.arrivals.length)
+        observation.changes.push({ type: 'pattern', stepsDb: this.missesOf(frame, observation.latest) });
+      for (const { id: path, replaces } of named)
         observation.changes.push(
           replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
         );
@@ -92,7 +101,7 @@ export class Learner {
       observation.isRefitted = true;
     }
     observation.isExplaining = state.model !== undefined && state.cusums[0].sum > 0;
-    if (state.model && observation.latest && fitsSweep(observation.latest)) {
+    if (state.model && observation.latest && fitsSweep(observation.latest) && !(observation.latest.isBlip && observing.confirmSweeps > BLIP.sweeps)) {
       for (let change; (change = findLevelChange(state.levels, observing));)
         observation.changes.push(...this.takeLevelChange(state, change, observing));
       const { paths } = observation.latest;
@@ -147,6 +156,8 @@ export class Learner {
     const latest =
       model && this.fitterOf(model).fit(sweep, { memory, odometers, usualMisfit: state.usualMisfit, leftOut });
     if (latest && hasSunk(signal, model, latest)) return { presence: 'lost', latest: undefined };
+    const jumps = state.memory.jumps ?? 0;
+    if (memory.jumps === 0 && jumps > 0 && jumps <= BLIP.sweeps) forgetBlip(state, jumps);
     state.memory = memory;
     takeLevel(signal, receivedDbmOf([sweep])!);
     const fits = !latest || fitsSweep(latest);
@@ -263,7 +274,13 @@ export class Learner {
       keyframes.map((keyframe) => fitter.fit(sweepOf(keyframe), { memory, odometers: keyframe.odometers ?? {} }));
     // Only the unbroken run of sweeps says which of two fading paths is which, so the same paths keep their memory.
     const keepsMemory = isSame(old) && state.levelsMaySwap;
-    const replayed = keepsMemory ? [] : fitAll(recent);
+    const all = keepsMemory ? [] : fitAll(recent);
+    // A vehicle may have passed while the change was being confirmed.
+    const most = Math.max(1, median(all.map(({ misfit }) => misfit)) || 1);
+    const isSound = (each: SweepEstimate, at: number): boolean =>
+      fitsSweep({ ...each, misfit: each.misfit / most }) && !(each.isBlip && at < all.length - BLIP.sweeps);
+    all.forEach((each, at) => isSound(each, at) || (recent[at].isWild = true));
+    const replayed = all.filter(isSound);
     if (!keepsMemory) state.memory = memory;
     state.levels = reportedPaths(model).map((path, at) => {
       const replaced = arrivals.find(({ id }) => id === path.id)?.replaces;
@@ -301,7 +318,11 @@ export class Learner {
 
   private schedule(state: LearnerState): void {
     delete state.planned;
-    const share = FITS.share[isUnsure(this.rows, state.model!) ? 'unsure' : 'sure'];
+    const { sure, unsure } = FITS.share;
+    // A search for what may be hidden is repeated only as often as its cost allows.
+    const affordable = (state.model!.work ?? 0) / FITS.workPerSweep / (state.at - state.changedAt);
+    const forHidden = mayHidePath(state.model!) ? Math.max(unsure, Math.min(sure, affordable)) : sure;
+    const share = isUnsure(this.rows, state.model!) ? unsure : forHidden;
     state.dueAt =
       state.at + Math.min(FITS.most, Math.max(FITS.least, Math.floor(share * (state.at - state.changedAt))));
   }
@@ -327,10 +348,13 @@ export class Learner {
     { level, ratio, sweeps, isStep }: LevelChange,
     observing: Observing,
   ): Change[] {
+    (globalThis as any).dbg?.('levelchange', state.at, level.id, ratio, sweeps, isStep, level.spread, level.baselineMw*1e7, level.noiseMw*1e7, state.levels.map(l=>l.powersMw.slice(-12).map(x=>x*1e7))); //DBG
     const model = { ...state.model!, paths: state.model!.paths.map(copyOfPath) };
     const path = model.paths.find(({ id }) => id === level.id)!;
     const present = model.paths.filter(isPresent);
     const from = Math.max(state.at - sweeps + 1, ...present.map(({ stages }) => stages.at(-1)!.from + 1));
+    // A faint path that the model was never sure of may be the model's own mistake.
+    const isDoubted = !level.isSure && !path.hasChanged && powerOf(path) * Math.max(1, ratio) < STRONG_POWER;
     const isSettling = level.age - sweeps < LONGEST_DOUBT && !isStep;
     const isPart = ({ id, partOf = id }: LearntPath): boolean => partOf === path.id;
     const total = present.reduce((sum, each) => sum + powerOf(each) * (isPart(each) ? ratio : 1), 0);
@@ -348,11 +372,11 @@ export class Learner {
       delete state.drifts[level.id];
       this.forgetEnded(state);
       this.refresh(state, observing);
-      return [{ type: 'vanished', path: level.id }];
+      return [{ type: 'vanished', path: level.id, ...(isDoubted && { isDoubted }) }];
     }
     rescale(level, ratio, sweeps);
     Object.assign(level, { age: Math.min(sweeps, observing.confirmSweeps), isSettled: false, baselineSweeps: sweeps });
-    return isSettling ? [] : [{ type: 'level', path: level.id, changeDb: 10 * Math.log10(ratio) }];
+    return isSettling || isDoubted ? [] : [{ type: 'level', path: level.id, changeDb: 10 * Math.log10(ratio) }];
   }
 
   /** Each ended path makes every fit dearer, so all but the latest go, with the keyframes of their time. */

@@ -1,7 +1,7 @@
 // What the last sweeps say of each path's level. When several sets of levels fit a sweep equally well, the set nearest
 // the recent ones is used. A path that has kept its level is also given more precisely than one sweep could give it.
 import { sizeAt } from './amplitudes.ts';
-import { CLEAR_OF_NOISE, LEVEL_JUMP_SIGMAS, LEVEL_MEMORY } from './constants.ts';
+import { BLIP, CLEAR_OF_NOISE, LEVEL_JUMP_SIGMAS, LEVEL_MEMORY, STRONG_POWER } from './constants.ts';
 import { type Path, powerOf } from './model.ts';
 
 interface Remembered {
@@ -22,6 +22,8 @@ export interface LevelMemory {
   amplitudes?: number[];
   /** Per port: its mean residual of late, in sigmas. */
   strains?: number[];
+  /** The last sweeps in a row whose levels had jumped. */
+  jumps?: number;
 }
 
 /** Degrees of freedom of Student's t: a level that has jumped shouldn't cost so much that it outvotes the readings. */
@@ -39,8 +41,8 @@ export function freshMemory(paths: readonly Path[]): LevelMemory {
   return { paths: Object.fromEntries(entries) };
 }
 
-export function copyOfMemory({ paths, amplitudes, strains }: LevelMemory): LevelMemory {
-  const copy: LevelMemory = { paths: {}, amplitudes, strains };
+export function copyOfMemory({ paths, ...rest }: LevelMemory): LevelMemory {
+  const copy: LevelMemory = { paths: {}, ...rest };
   for (const id in paths) copy.paths[id] = { ...paths[id] };
   return copy;
 }
@@ -73,6 +75,21 @@ export function surpriseOf(
   return cost;
 }
 
+/** Some strong path lies far from a level that it has kept. Another signal on top of ours does that, for a sweep or two. */
+export function hasJumped(memory: LevelMemory, paths: readonly Path[], amplitudes: Float64Array, noises: readonly number[]): boolean {
+  const { sizes, norm } = sizesOf(amplitudes);
+  return paths.some(({ id }, at) => {
+    const { share, variance, sweeps } = memory.paths[id];
+    const miss = Math.abs(sizes[at] / norm - share);
+    return (
+      sweeps >= BLIP.knownSweeps &&
+      share * share > STRONG_POWER &&
+      miss > BLIP.share * share &&
+      miss * miss > BLIP.sigmas ** 2 * Math.max(variance, noises[at] / norm ** 2)
+    );
+  });
+}
+
 /** Each path's amplitude with what the past adds, or nothing if neither shows the path. `noises` are their variances. */
 export function remember(
   memory: LevelMemory,
@@ -90,8 +107,7 @@ export function remember(
     const miss = share - known.share;
     // What the level itself does, and how well the mean is known.
     const own = Math.max(0, known.variance - known.noise) + known.variance / Math.sqrt(8 * known.sweeps);
-    const hasJumped = miss * miss > LEVEL_JUMP_SIGMAS ** 2 * (own + noise);
-    const gain = hasJumped ? 1 : own / (own + noise);
+    const gain = miss * miss > LEVEL_JUMP_SIGMAS ** 2 * (own + noise) ? 1 : own / (own + noise);
     const size = norm * (known.share + gain * miss);
     if (learns) {
       const rate = 1 / Math.min(++known.sweeps, LEVEL_MEMORY);

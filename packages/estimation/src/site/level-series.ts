@@ -43,7 +43,9 @@ export const freshLevel = (id: number): Level => ({
   ...{ baselineMw: 0, baselineSweeps: 0, isSettled: false, modelVariance: 0, isSure: false },
 });
 
-export function extend(level: Level, { powerMw, noiseMw }: PathInSweep): void {
+export function extend(level: Level, { powerMw, noiseMw: own }: PathInSweep): void {
+  // A sweep in which two paths look alike has a noise without bound, which says nothing of the other sweeps.
+  const noiseMw = Math.min(own, level.noiseMw > 0 ? 4 * level.noiseMw : powerMw);
   if (level.powersMw.push(Number((powerMw - noiseMw).toPrecision(4))) > LEVEL_SWEEPS.kept) level.powersMw.shift();
   level.steadySweeps++;
   level.noiseMw += (noiseMw - level.noiseMw) / Math.min(++level.age, 8);
@@ -117,16 +119,17 @@ export function spreadOf(
   // Two paths that fade deeply are read as the stronger and the weaker, which seem to fade together more than they do.
   // And a few sweeps may not have shown a deep fade yet.
   const ofNoise = (2 * level.noiseMw) / Math.max(mean(spanOf(level)), level.noiseMw);
-  const mayBeDeep = sweeps < YOUNG_SWEEPS || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
-  const isDeep = isRanked || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 3);
-  const variance = isDeep ? Math.max(apart, 2 * FADING_VARIANCE) : apart;
+  const isYoung = sweeps < YOUNG_SWEEPS;
+  const mayBeDeep = isYoung || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
+  const isDeep = isRanked || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 10);
+  const variance = isDeep ? Math.max(apart, (isYoung ? 4 : 2) * FADING_VARIANCE) : apart;
   // Amplitudes have lighter tails than powers, and the same time scale.
   const seen = sweepsPerSampleOf(
     own.map((value, at) => Math.sqrt(Math.max(0, value)) - Math.sqrt(Math.max(0, theirs[at]))),
   );
   // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum doesn't turn.
   const ofSum = isRanked ? sweepsPerSampleOf([level, ...others].map(spanOf).reduce(added)) : 0;
-  const sweepsPerSample = Math.max(seen, Math.min(ofSum, 2 * seen));
+  const sweepsPerSample = Math.max(seen, Math.min(ofSum, 2 * seen), isDeep && isYoung ? LEAST_SWEEPS : 1);
   const ownShare = Math.min(0.95, Math.max(0.05, ownVariance / (ownVariance + theirVariance) || 0));
   return { variance: Math.min(variance, sweeps), ownShare, sweepsPerSample, samples: sweeps / sweepsPerSample };
 }

@@ -171,7 +171,9 @@ export function refreshLevels(levels: readonly Level[], isRanked: boolean, lasti
     const skip = Math.min(Math.floor(level.age / 3), LEVEL_SWEEPS.tested / 2);
     const count = Math.min(level.age, level.powersMw.length) - skip;
     if (count < 3) continue;
-    const others = levels.filter((other) => other !== level && other.powersMw.length >= Math.min(count + skip, 12));
+    // A newcomer's short series would cut the others' spreads short.
+    const longest = Math.max(...levels.map((other) => (other === level ? 0 : other.powersMw.length)));
+    const others = levels.filter((other) => other !== level && other.powersMw.length >= Math.min(count + skip, longest));
     const all = Math.min(level.powersMw.length, Math.max(count + skip, level.steadySweeps)) - skip;
     const spread = spreadOf(level, others, all, skip, isRanked);
     if (spread) level.spread = { ...spread, sweepsPerSample: Math.max(spread.sweepsPerSample, lastingSweeps) };

@@ -37,6 +37,8 @@ export interface Path {
   signatureVariances: [level: number, phase: number];
   /** Oldest first. Before the first, the path is absent. */
   stages: Stage[];
+  /** It has been seen to arrive, which no error of the array does. */
+  hasChanged?: boolean;
 }
 
 /** An amplitude A has the variance `variance` × (A² + `knee`²): the detectors' noise, and the receivers' or the scatter's. */
@@ -86,6 +88,8 @@ export interface SiteModel extends Model<LearntPath> {
   detectionLimit: number;
   /** The sweeps that it rests on. */
   sweeps: number;
+  /** The multiplications that its fit took. */
+  work?: number;
 }
 
 export function stageAt({ stages }: Path, at: number): Stage | undefined {
@@ -103,6 +107,12 @@ export const reportedPowerOf = (path: LearntPath): number => path.wide?.power ??
 
 /** Now, or before it ended. */
 export const powerOf = ({ stages }: Path): number => stages.findLast(({ process }) => process)?.process?.power ?? 0;
+
+/** The part of its power that varies against the reference. */
+export function varyingPowerOf({ stages }: Path): number {
+  const { isRing, variance, power, arc = 1 } = stages.findLast(({ process }) => process)!.process!;
+  return isRing ? power * arc : Math.min(power, variance);
+}
 
 /** The process of a path of which only the power is known. */
 export const openProcess = (power: number): Process => ({ isRing: false, mean: [0, 0], variance: power, power });

@@ -3,11 +3,11 @@ import type { Reason, Scene } from '@fringewatch/field';
 import { type FittedWave, sceneOfWaves } from '../diagnostics/scene.ts';
 import { STRONG_WITHIN_DB } from '../model/constants.ts';
 import { negated } from '../model/offsets.ts';
-import { LOOSEST_RADIANS, MATTERS_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import { MATTERS_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import type { Drift } from './drift.ts';
 import { type LearntPath, reportedPaths, reportedPowerOf as powerOf, type SiteModel } from './model.ts';
 import type { Rows } from './rows.ts';
-import { looseRadiansOf } from './summary.ts';
+import { isLoose } from './summary.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 export type PathLevel = Omit<FittedWave, 'offset'> & { id: number };
@@ -67,10 +67,8 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
   const { maxComponents } = rows.setup.model;
   const present = reportedPaths(model);
   const strongest = Math.max(...present.map(powerOf));
-  const isLoose = (path: LearntPath): boolean =>
-    !path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS;
   const matters = (path: LearntPath): boolean => powerOf(path) > MATTERS_POWER * strongest;
-  const unlisted = present.filter((path) => !matters(path) && (path.isContested || isLoose(path)));
+  const unlisted = present.filter((path) => !matters(path) && (path.isContested || isLoose(rows, model, path)));
   const levels = sweep.paths
     .filter(({ id }) => !unlisted.some((path) => path.id === id))
     .flatMap(({ id, powerDbm, sigmaPowerDb, phase }) =>
@@ -87,6 +85,8 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
       'poor-fit',
       `The readings miss the site's paths by ${sweep.residualDb.toFixed(1)} dB. The signal may be sinking into the noise.`,
     );
+  if (sweep.isBlip)
+    doubt('level-jump', 'The levels have jumped in this sweep. That may be the start of a change, or another signal on top of this one.');
   if (sweep.freedom < strong.length)
     doubt('too-few-ports', `Too few ports gave a reading to be sure of the levels of ${present.length} paths.`);
   if (strong.length > maxComponents)
@@ -96,7 +96,7 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
     );
   if (present.some((path) => matters(path) && (path.isContested || path.isSideOpen)))
     doubt('rival', 'Another set of paths fits the sweeps so far about as well.');
-  if (present.some((path) => matters(path) && isLoose(path)))
+  if (present.some((path) => matters(path) && isLoose(rows, model, path)))
     doubt(
       'not-plane',
       'A strong path is too unlike a plane wave, or too much like the errors of the ports, to fix its direction.',

@@ -1,22 +1,27 @@
 // Which paths a site has had all along. The moves are to add a path, drop one, mirror one, and put one somewhere else.
 import { negated, type Offset } from '../model/offsets.ts';
-import { candidatesOf, scenesOf } from './candidates.ts';
-import { ADDITION_COST, BEAM_WIDTH, PEAKS_TRIED, RIVAL_GAP, SCREEN } from './constants.ts';
+import { candidatesOf, scenesOf, spreadOver } from './candidates.ts';
+import { ADDITION_COST, BEAM_WIDTH, KEEPING_COST, PEAKS_TRIED, RIVAL_GAP, SCREEN } from './constants.ts';
 import { type Evidence, leadOf, type Scored } from './evidence.ts';
-import { copyOf, type FittedPath, flattened, type Hypothesis, planePath, planeScene } from './hypothesis.ts';
+import { copyOf, expectedOf, type FittedPath, flattened, hasAmplitudes, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
 import { matchOf } from './likeness.ts';
-import { isPresent, openProcess, type Path, powerOf, stageAt } from './model.ts';
+import { isPresent, type Noise, openProcess, type Path, PORT_TERMS, powerOf, stageAt, varyingPowerOf } from './model.ts';
+import type { Look } from './rows.ts';
 
 /** The prior of a new path, wide enough for the readings to decide. */
 const NEW_POWER = 0.05;
 const GAINS = { array: 'gains' } as const;
+const ALL = { array: 'all' } as const;
+/** Scenes of up to so many plane waves are all tried in full. */
+const USUAL_PATHS = 3;
 
 export function withPath(evidence: Evidence, hypothesis: Hypothesis, offset: Offset, from = 0): Hypothesis {
   const richer = copyOf(hypothesis);
-  richer.paths.push(planePath(evidence.rows, evidence.nextId++, offset, NEW_POWER, from));
+  richer.paths.push({ ...planePath(evidence.rows, evidence.nextId++, offset, NEW_POWER, from), hasChanged: from > 0 });
   return richer;
 }
 
+const isIn = (path: Path, { at }: Look): boolean => stageAt(path, at)?.process !== undefined;
 const presentIn = ({ paths }: Hypothesis): FittedPath[] => paths.filter(isPresent);
 
 export class Search {
@@ -39,7 +44,7 @@ export class Search {
     const offsets = candidatesOf(rows, hypothesis, looks, 2, true);
     if (offsets.length === 0) return undefined;
     const isBright = (richer: Scored): boolean =>
-      evidence.outshinesScatter(richer.hypothesis, richer.hypothesis.paths.at(-1)!);
+      evidence.standsOut(richer.hypothesis, richer.hypothesis.paths.at(-1)!);
     const plain = evidence.screen(copyOf(hypothesis), few, GAINS);
     const [best] = offsets
       .map((offset) => evidence.screen(withPath(evidence, hypothesis, offset), few, GAINS, plain.score))
@@ -66,12 +71,19 @@ export class Search {
   /** Drops the paths that don't pay for themselves. Unless it `triesAll`, it stops at the weakest that does. */
   pruned(start: Scored, triesAll: boolean): Scored {
     let [best, isFirst] = [start, true];
-    for (const path of this.movable(best.hypothesis).sort((a, b) => powerOf(a) - powerOf(b))) {
+    for (const { id } of this.movable(best.hypothesis).sort((a, b) => powerOf(a) - powerOf(b))) {
+      const path = best.hypothesis.paths.find((each) => each.id === id)!;
+      if (!this.evidence.standsOut(best.hypothesis, path)) {
+        best = this.score(without(best.hypothesis, path));
+        continue;
+      }
       if (this.evidence.isExhausted) break;
-      if (this.evidence.isPlain(best.hypothesis, path) && !(triesAll && isFirst)) continue;
+      // What a change in the readings has brought, only another can end.
+      if (path.hasChanged || (this.evidence.isPlain(best.hypothesis, path) && !(triesAll && isFirst))) continue;
       isFirst = false;
       const poorer = this.score(without(best.hypothesis, path), { ...best, score: best.score + ADDITION_COST });
-      if (!this.evidence.pays(best, poorer, path)) [best, isFirst] = [poorer, true];
+      // A path that only just pays stays, as a contested one, so that the model doesn't swing between two scenes.
+      if (!this.evidence.pays(best, poorer, path, KEEPING_COST)) [best, isFirst] = [poorer, true];
       else if (!triesAll) break;
     }
     return best;
@@ -82,13 +94,11 @@ export class Search {
     const { evidence } = this;
     const { rows, few } = evidence;
     const own = evidence.screen(flattened(rows, incumbent.hypothesis), few, GAINS);
-    const pool = [own];
-    const screen = (hypothesis: Hypothesis, rival = ranked(pool)[0]): Scored => {
-      pool.push(evidence.screen(hypothesis, few, GAINS, rival.score + SCREEN.margin));
+    const pool = [own, ...this.freshScenes(incumbent.hypothesis, own)];
+    const screen = (hypothesis: Hypothesis): Scored => {
+      pool.push(evidence.screen(hypothesis, few, GAINS, ranked(pool)[0].score + SCREEN.margin));
       return pool[pool.length - 1];
     };
-    const hasHistory = incumbent.hypothesis.paths.some(({ stages }) => stages.length > 1 || stages[0].from > few[0].at);
-    if (!hasHistory) this.startOver(incumbent.hypothesis, screen);
     for (let round = 0, last: Scored | undefined; round < 2 && last !== ranked(pool)[0]; round++)
       this.rearrange((last = ranked(pool)[0]).hypothesis, screen);
 
@@ -106,51 +116,106 @@ export class Search {
     return best;
   }
 
-  /** Builds scenes up from one path, keeping the best few of each count, and also tries what the last look gives alone. */
-  private startOver({ noise }: Hypothesis, screen: (hypothesis: Hypothesis, rival?: Scored) => Scored): void {
+  /** Finds the lasting paths afresh, in the looks that have no others, and then each path that has come or gone. */
+  private freshScenes({ paths, noise }: Hypothesis, rival: Scored): Scored[] {
     const { evidence } = this;
-    const { rows, few, mostPaths } = evidence;
+    const { looks, few } = evidence;
+    const passing = paths.filter((path) => !looks.every((look) => isIn(path, look)));
+    const plain = looks.filter((look) => !passing.some((path) => isIn(path, look)));
+    if (plain.length === 0 || passing.includes(paths[0])) return [];
+    const scenes = this.builtUp(noise, spreadOver(plain, few.length));
+    const lasting = paths.filter((path) => !passing.includes(path));
+    const starts = [...new Set(lasting.flatMap(({ stages }) => stages.map(({ from }) => from)))].sort((a, b) => a - b);
+    if (passing.length === 0 && starts.length === 1) return scenes;
+    return this.distinct(scenes, 2 * SCREEN.finalists).flatMap(({ hypothesis }) => {
+      if (evidence.isExhausted) return [];
+      for (const path of hypothesis.paths) {
+        const { process } = path.stages[0];
+        path.stages = starts.map((from) => ({ from, process: structuredClone(process) }));
+      }
+      const screen = (each: Hypothesis): Scored => evidence.screen(each, few, GAINS, rival.score + SCREEN.margin);
+      let trials = passing.length === 0 ? [screen(hypothesis)] : [{ hypothesis, score: 0 }];
+      for (const path of passing) {
+        const [{ hypothesis: poorer } = { hypothesis }] = ranked(trials);
+        trials = this.placesFor(path, poorer, PEAKS_TRIED).map((offset) => screen(this.placed(path, poorer, offset)));
+      }
+      return trials;
+    });
+  }
+
+  /** Builds scenes up from one path, keeping the best few of each count, and also tries what the last look gives alone. */
+  private builtUp(noise: Noise, looks: readonly Look[]): Scored[] {
+    const { evidence } = this;
+    const { rows, mostPaths } = evidence;
     const sceneOf = (offsets: Offset[]): Hypothesis =>
       planeScene(
         rows,
         offsets.map((offset, at) => planePath(rows, evidence.nextId++, offset, at === 0 ? 1 : NEW_POWER * 2)),
         { ...noise, variance: Math.max(noise.variance, 0.02 / (1 + noise.knee ** 2)) },
       );
-    for (const offsets of scenesOf(rows, few[few.length - 1], mostPaths)) screen(sceneOf(offsets));
-    const none = { hypothesis: sceneOf([]), score: Infinity };
-    let beam = [screen(sceneOf([rows.space.zero()]), none)];
+    let beam = [evidence.screen(sceneOf([rows.space.zero()]), looks, GAINS)];
+    const screen = (hypothesis: Hypothesis): Scored =>
+      evidence.screen(hypothesis, looks, GAINS, beam[0].score + SCREEN.margin);
+    const scenes = [...beam];
+    let signed: Scored | undefined;
     for (let count = 2; count <= mostPaths && !evidence.isExhausted; count++) {
-      const next = beam.flatMap((parent) =>
-        candidatesOf(rows, parent.hypothesis, few, PEAKS_TRIED, true).map((offset) =>
-          screen(withPath(evidence, parent.hypothesis, offset), beam[0]),
+      const next = beam.flatMap(({ hypothesis }) =>
+        candidatesOf(rows, hypothesis, looks, PEAKS_TRIED, true).map((offset) =>
+          screen(unpinned(withPath(evidence, hypothesis, offset))),
         ),
       );
+      if (count <= USUAL_PATHS) scenes.push(...next);
       const kept = this.distinct(next, BEAM_WIDTH);
       // Two paths that hide in the gains may pay only together.
       if (kept.length === 0 || leadOf(kept[0], beam[0]) < (count > 2 ? ADDITION_COST / 2 : -SCREEN.margin)) break;
+      // More plane waves always help where the antennas are imperfect, so the count is judged with the signatures free.
+      if (count > USUAL_PATHS) {
+        const poorer = signed ?? evidence.screen(copyOf(beam[0].hypothesis), looks, ALL);
+        signed = evidence.screen(copyOf(kept[0].hypothesis), looks, ALL, poorer.score);
+        const { hypothesis } = signed;
+        if (leadOf(signed, poorer) < ADDITION_COST / 2) break;
+        if (!hypothesis.paths.slice(1).every((path) => evidence.standsOut(hypothesis, path))) break;
+        scenes.push(...next);
+      }
       beam = kept.filter(({ score }) => score < kept[0].score + 4 * SCREEN.margin);
     }
+    const most = Math.min(mostPaths, Math.max(USUAL_PATHS, beam[0].hypothesis.paths.length + Number(!signed)));
+    return [...scenes, ...scenesOf(rows, looks[looks.length - 1], most).map((offsets) => screen(sceneOf(offsets)))];
   }
 
   /** Tries each path on the other side of the reference, without it, and somewhere else. */
   private rearrange(hypothesis: Hypothesis, screen: (hypothesis: Hypothesis) => Scored): void {
     const { evidence } = this;
-    const { rows, few } = evidence;
     const movable = this.movable(hypothesis);
     for (const path of movable) {
       if (evidence.isExhausted) return;
       const poorer = screen(without(hypothesis, path)).hypothesis;
-      const others = movable.length > 1 ? [negated(path.offset), ...candidatesOf(rows, poorer, few, 2, true)] : [];
-      for (const offset of others.filter((each) => rows.space.separation(each, path.offset) > 0.5)) {
-        const moved = copyOf(poorer);
-        const stages = path.stages.map(({ from, process }) => ({
-          from,
-          ...(process && { process: openProcess(process.power) }),
-        }));
-        moved.paths.push({ ...planePath(rows, path.id, offset, 0), stages, odometer: path.odometer, driftScale: 0 });
-        screen(moved);
-      }
+      const others = movable.length > 1 ? [negated(path.offset), ...this.placesFor(path, poorer, 2)] : [];
+      for (const offset of others.filter((each) => evidence.rows.space.separation(each, path.offset) > 0.5))
+        screen(unpinned(this.placed(path, poorer, offset)));
     }
+  }
+
+  /** Where the looks of a path's time would have it, in a scene that lacks it. */
+  private placesFor(path: Path, poorer: Hypothesis, wanted: number): Offset[] {
+    const { rows, looks, few } = this.evidence;
+    const own = looks.filter((look) => isIn(path, look));
+    const isLasting = own.length === looks.length;
+    const some = isLasting ? few : spreadOver(own, few.length);
+    const lacking = some.filter((look) => !hasAmplitudes(poorer, look));
+    solveAmplitudes(rows, poorer, lacking);
+    return candidatesOf(rows, poorer, some, wanted, isLasting);
+  }
+
+  /** The scene with a plane wave at this offset, which comes and goes as the path did. */
+  private placed({ id, stages, odometer, hasChanged }: Path, poorer: Hypothesis, offset: Offset): Hypothesis {
+    const richer = copyOf(poorer);
+    richer.paths.push({
+      ...planePath(this.evidence.rows, id, offset, 0),
+      ...{ odometer, driftScale: 0, hasChanged },
+      stages: stages.map(({ from, process }) => ({ from, ...(process && { process: openProcess(process.power) }) })),
+    });
+    return richer;
   }
 
   /** The present paths that are nowhere the reference. */
@@ -175,6 +240,19 @@ export class Search {
 
 const ranked = (all: readonly Scored[]): Scored[] => all.toSorted((a, b) => a.score - b.score);
 
+/** The gains hold the pattern of any steady path that a scene lacks. This hands it back, for the paths to take up. */
+function unpinned(hypothesis: Hypothesis): Hypothesis {
+  if (process.env.PIN) return hypothesis; //DBG
+  const { portVariances, paths, noise, ports } = hypothesis;
+  const { usual } = expectedOf(PORT_TERMS.gain);
+  if (portVariances[PORT_TERMS.gain] < 2 * usual) return hypothesis;
+  noise.variance += portVariances[PORT_TERMS.gain] / 4;
+  portVariances[PORT_TERMS.gain] = usual;
+  ports.fill(0);
+  for (const path of paths) for (const stage of path.stages) stage.process &&= openProcess(stage.process.power);
+  return hypothesis;
+}
+
 function without(hypothesis: Hypothesis, { id }: Path): Hypothesis {
   const poorer = copyOf(hypothesis);
   const [dropped] = poorer.paths.splice(
@@ -182,8 +260,8 @@ function without(hypothesis: Hypothesis, { id }: Path): Hypothesis {
     1,
   );
   // What it explained is now noise, until the fit has found what else can take it up.
-  const { mean, variance, isRing, power, arc } = dropped.stages.at(-1)!.process!;
-  poorer.noise.variance += (isRing ? power * (arc ?? 1) : Math.min(power, variance)) / 2 / (1 + poorer.noise.knee ** 2);
+  const { mean, isRing, arc } = dropped.stages.at(-1)!.process!;
+  poorer.noise.variance += varyingPowerOf(dropped) / 2 / (1 + poorer.noise.knee ** 2);
   if (!isRing || arc) poorer.portVariances[0] += (mean[0] ** 2 + mean[1] ** 2) / 2;
   return poorer;
 }
@@ -192,6 +270,8 @@ function without(hypothesis: Hypothesis, { id }: Path): Hypothesis {
 function inherit({ rows }: Evidence, fresh: Hypothesis, old: Hypothesis): void {
   if (fresh.paths[0].id === old.paths[0].id) return;
   const { partners, sign } = matchOf(rows.space, fresh, old);
+  const kept = new Set(fresh.paths.map(({ id }) => id).filter((id) => old.paths.some((path) => path.id === id)));
   for (const [path, partner] of partners)
-    Object.assign(path, { id: partner.id, odometer: partner.odometer, driftScale: sign * partner.driftScale });
+    if (!kept.has(path.id) && !kept.has(partner.id))
+    Object.assign(path, { id: partner.id, hasChanged: partner.hasChanged, odometer: partner.odometer, driftScale: sign * partner.driftScale });
 }

@@ -1,9 +1,9 @@
 // What a fit has found, with its uncertainty, as the plain model that is stored.
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { ADDITION_COST, LOOSEST_RADIANS, RIVAL_GAP, STRONG_POWER } from './constants.ts';
-import { leadOf, leastPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
+import { ADDITION_COST, LOOSEST_RADIANS, MOST_STEADY_SIGNATURE, RIVAL_GAP, STEADY_SHARE, STRONG_POWER } from './constants.ts';
+import { leadOf, leastPowerOf, leastSteadyPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { matchOf } from './likeness.ts';
-import { isPresent, type LearntPath, type Model, type Noise, PORT_TERMS, powerOf, type SiteModel } from './model.ts';
+import { isPresent, type LearntPath, type Model, type Noise, type Path, PORT_TERMS, powerOf, type SiteModel, varyingPowerOf } from './model.ts';
 import { Posterior } from './posterior.ts';
 import type { Look, Rows } from './rows.ts';
 import { withWideReflectors } from './wide-reflectors.ts';
@@ -36,7 +36,7 @@ export function summaryOf(
     .filter((other) => leadOf(best, other) < RIVAL_GAP)
     .map((other) => matchOf(rows.space, hypothesis, other.hypothesis));
   const paths = hypothesis.paths.map((path, index): LearntPath => {
-    const { id, offset, odometer, driftScale, signature, signatureVariances, stages } = path;
+    const { id, offset, odometer, driftScale, signature, signatureVariances, stages, hasChanged } = path;
     const at = meanAt[index].at(-1)!;
     const { mean = [0, 0], power = 1 } = stages.at(-1)!.process ?? {};
     const [a, b, c] =
@@ -51,6 +51,7 @@ export function summaryOf(
     const lacking = rivals.filter(({ partners }) => isPresent(path) && !partners.has(path));
     return {
       ...{ id, odometer, driftScale, signatureVariances, stages },
+      ...(hasChanged && { hasChanged }),
       offset,
       signature: signature.map(rounded),
       levelVariance: Math.min(1, ofMean + signatureVariances[0] / rows.ports),
@@ -92,12 +93,12 @@ function detectionLimitOf(rows: Rows, model: Model, looks: number): number {
   const samples = looks / sweepsPerSample(noise);
   const turning = ofSweep * (Math.sqrt((2 * cost) / samples) + cost / samples);
   const terms =
-    rows.responses.length > 0 ? portVariances.slice(PORT_TERMS.firstResponse) : [portVariances[PORT_TERMS.gain]];
+    rows.responses.length > 0 ? portVariances.slice(PORT_TERMS.firstResponse) : [portVariances[PORT_TERMS.gain] + paths.find(isPresent)!.signatureVariances[0]];
   const pattern = terms.reduce((sum, variance) => sum + variance);
   const freedom = Math.max(1, rows.ports * terms.length - 2 * unknowns);
   const steady =
     rows.frequencies > 1 && rows.responses.length === 0 ? 0 : 3 * pattern * Math.min(1, Math.expm1(cost / freedom));
-  return Math.max(turning, steady, leastPowerOf(rows, model, looks));
+  return Math.max(turning, steady, leastPowerOf(rows, model, looks), leastSteadyPowerOf(rows, model));
 }
 
 /** The RMS phase over the array that one sigma of a path's offset makes. */
@@ -109,14 +110,27 @@ export function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel,
   );
 }
 
-/** Its direction is fixed, and no other scene that fits lacks it. Only such a path's changes are reported. */
-export const isSure = (rows: Rows, model: SiteModel, path: LearntPath): boolean =>
-  !path.isContested &&
-  (path.wide !== undefined || looseRadiansOf(rows, model, model.paths.indexOf(path)) <= LOOSEST_RADIANS);
+const isSteady = (path: Path): boolean => varyingPowerOf(path) < STEADY_SHARE * powerOf(path);
 
-/** Some strong path is contested, or its direction is hardly fixed, or a strong one may be hidden. */
+/** Its direction isn't fixed. A path that has never turned shows only half of its signature, so less may be asked of that. */
+export const isLoose = (rows: Rows, model: SiteModel, path: LearntPath): boolean =>
+  !path.wide &&
+  (looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS ||
+    (isSteady(path) && path.signatureVariances[0] + path.signatureVariances[1] > MOST_STEADY_SIGNATURE));
+
+/** The model can't be mistaken about it, so that even a gradual change of it is a change in the readings. */
+export function isSure(rows: Rows, model: SiteModel, path: LearntPath): boolean {
+  const others = model.paths.filter(isPresent).slice(1);
+  const hasTurned = (each: Path): boolean => varyingPowerOf(each) > powerOf(each) / 2;
+  const isShown = others.includes(path) ? hasTurned(path) : others.every(hasTurned);
+  return !path.isContested && !isLoose(rows, model, path) && (isShown || !mayHidePath(model));
+}
+
+/** A strong path may be hidden in the ports' errors. */
+export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > 6 * STRONG_POWER;
+
+/** Some strong path is contested, or its direction is hardly fixed. */
 export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
-  model.detectionLimit > 6 * STRONG_POWER ||
   (model.sweeps < YOUNG_SWEEPS &&
     model.paths.some(({ signatureVariances }) => signatureVariances[0] > LOOSEST_RADIANS ** 2)) ||
   (model.sweeps < YOUNG_SWEEPS / 2 && model.noise.correlation > LASTING_CORRELATION) ||
@@ -126,7 +140,7 @@ export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
       !path.wide &&
       path.partOf === undefined &&
       powerOf(path) > STRONG_POWER &&
-      (path.isContested || path.isSideOpen || looseRadiansOf(rows, model, index) > LOOSEST_RADIANS / 2),
+      (path.isContested || path.isSideOpen || isLoose(rows, model, path) || looseRadiansOf(rows, model, index) > LOOSEST_RADIANS / 2),
   );
 
 /** Per port: the value of one of its terms, and its sigma. Terms past the ports' own are the signatures' parts. */

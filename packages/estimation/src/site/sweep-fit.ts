@@ -4,10 +4,10 @@ import { NAMED_SHARE } from '../diagnostics/constants.ts';
 import { centralFrequency } from '../model/geometry.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { bestAmplitudes, linearised, radialVarianceOf, refined, sizeAt, widePriors } from './amplitudes.ts';
-import { DISAGREEMENT, MISFIT } from './constants.ts';
+import { BLIP, DISAGREEMENT, MISFIT } from './constants.ts';
 import { scatterOf } from './evidence.ts';
 import { Forward } from './forward.ts';
-import { type LevelMemory, remember, surpriseOf } from './level-memory.ts';
+import { hasJumped, type LevelMemory, remember, surpriseOf } from './level-memory.ts';
 import { isPresent, type LearntPath, PORT_TERMS, powerOf, type Process, type SiteModel } from './model.ts';
 import { inverseOfFactor, solveSmall } from './normal-equations.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
@@ -42,6 +42,8 @@ export interface SweepEstimate {
   rejected: number[];
   agreeing: number[];
   fittedDbm: number[];
+  /** Its levels have jumped, and have not stayed there for long enough to be believed. */
+  isBlip?: boolean;
 }
 
 export interface SweepContext {
@@ -116,8 +118,7 @@ export class SweepFit {
         (amplitude) => look.unitsDbm[first] + Math.log(amplitude) / NEPERS_PER_DB,
       ),
     };
-    estimate.paths = this.pathsOf(amplitudes, look, memory, fitsSweep(estimate));
-    return estimate;
+    return Object.assign(estimate, this.pathsOf(amplitudes, look, memory, fitsSweep(estimate)));
   }
 
   /** A reading is less certain where the array is, as in a mix of the paths' phases that the site has not shown yet. */
@@ -193,17 +194,19 @@ export class SweepFit {
     };
   }
 
-  private pathsOf(amplitudes: Float64Array, look: Look, memory: LevelMemory, fits: boolean): PathInSweep[] {
+  private pathsOf(amplitudes: Float64Array, look: Look, memory: LevelMemory, fits: boolean): Pick<SweepEstimate, 'paths' | 'isBlip'> {
     const { rows, model, forward, paths } = this;
     const size = amplitudes.length;
     const { factor } = linearised(forward, amplitudes, this.priors);
     const covariance = inverseOfFactor(factor, 0, size, size);
     const radial = paths.map((_, path) => radialVarianceOf(amplitudes, covariance, path));
-    const steadied = remember(memory, paths, amplitudes, look.level, radial, fits);
+    if (fits) memory.jumps = hasJumped(memory, paths, amplitudes, radial) ? (memory.jumps ?? 0) + 1 : 0;
+    const isBlip = fits && memory.jumps! > 0 && memory.jumps! <= BLIP.sweeps;
+    const steadied = remember(memory, paths, amplitudes, look.level, radial, fits && !isBlip);
     const unitMw = 10 ** (look.scaleDbm / 10);
     const ofScatter = (2 * scatterOf(model.noise)) / rows.count;
     const ofGains = model.portVariances[PORT_TERMS.gain] / rows.ports;
-    return paths.flatMap((path, at) => {
+    const estimates = paths.flatMap((path, at) => {
       if (path.partOf !== undefined) return [];
       // A wide reflector's amplitude is the sum of its waves' at the ports' centre.
       const parts = path.wide
@@ -231,6 +234,7 @@ export class SweepFit {
         move: isClear ? this.moveOf(amplitudes, at, factor) : undefined,
       };
     });
+    return { paths: estimates, isBlip };
   }
 
   /** One Gauss-Newton step for a path's direction, with the amplitudes free. */

@@ -12,6 +12,7 @@ import { misfitOf, type Placed } from './placing.ts';
 export function chooseAnchor(state: SiteState, mean: TrackedScene, context: Context): void {
   const { scene, tracks } = mean;
   const { prepared, learning } = context;
+  const { at, changedAt, trustedAt = at, levels, levelsMaySwap } = state.learner;
   const holder = anchorTrackOf(state);
   const fitsSky = (wave: number): boolean => place(prepared, [scene], wave).reasons.length === 0;
   const moveTo = (wave: number, isKnown: boolean, contender?: number): void => {
@@ -21,16 +22,16 @@ export function chooseAnchor(state: SiteState, mean: TrackedScene, context: Cont
       track: track.id,
       isKnown,
       ...(contender !== undefined && { contender }),
+      ...((levels.length === 1 || levels.some(({ isSure }) => !isSure)) && { isProvisional: true as const }),
       ...(state.anchor?.image !== undefined && { image: state.anchor.image }),
     };
   };
-  // Which of several fading paths is the strongest takes many sweeps to tell.
-  const { at, changedAt, trustedAt = at, levels, levelsMaySwap } = state.learner;
+  // Which path is the strongest takes many sweeps to tell while paths fade, and stays open while the model may be wrong.
+  const fades = levels.some(({ id, spread }) => id === holder?.pathId && (spread?.variance ?? 0) > FADING_VARIANCE);
   const isUnsure =
     changedAt < trustedAt &&
-    at - trustedAt < ANCHOR_SWEEPS &&
     !state.learning?.keepsAnchor &&
-    levels.some(({ id, spread }) => id === holder?.pathId && (spread?.variance ?? 0) > FADING_VARIANCE);
+    (state.anchor?.isProvisional || (fades && at - trustedAt < ANCHOR_SWEEPS));
   const isOpen =
     !state.anchor ||
     !holder ||

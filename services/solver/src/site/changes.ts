@@ -34,9 +34,10 @@ export function changesOf(state: SiteState, observation: Observation, context: C
       : [],
   );
   for (const change of changes) {
-    const track = change.type === 'vanished' && trackOf(state, change.path);
+    if (change.type !== 'vanished') continue;
+    const track = trackOf(state, change.path);
     if (!track) continue;
-    stated.push({ type: 'vanished', ...about(state, track), before: sightingOf(track.now, track.relativeDb) });
+    if (!change.isDoubted) stated.push({ type: 'vanished', ...about(state, track), before: sightingOf(track.now, track.relativeDb) });
     track.status = 'gone';
     delete track.pathId;
   }

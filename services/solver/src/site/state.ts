@@ -43,6 +43,8 @@ export interface AnchorMemory {
   isKnown: boolean;
   /** A track that was too nearly as strong, while learning, to be ruled out as the anchor's. */
   contender?: number;
+  /** It was chosen under a model that may have been wrong. */
+  isProvisional?: true;
   /** On a mast, the track of its reflection in the ground. */
   image?: number;
 }
