@@ -140,7 +140,6 @@ export class Evidence {
       rival,
     );
     this.work += work;
-    (globalThis as any).dbg?.(freedom.array, looks.length, Math.round(this.work/1e6), Math.round(score), Math.sqrt(hypothesis.noise.variance), hypothesis.noise.correlation, hypothesis.paths.map(p=>`(${p.offset.map(x=>x.toFixed(2))})${(10*Math.log10(powerOf(p))).toFixed(0)}/${(varyingPowerOf(p)/powerOf(p)).toFixed(2)}`).join(' ')); //DBG
     return {
       hypothesis,
       score: Number.isNaN(score) ? Infinity : score,

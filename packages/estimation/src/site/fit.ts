@@ -52,7 +52,6 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
       : keyframes,
     pivotDbm,
   );
-  (globalThis as any).dbg?.('looks', looks.map(l=>l.at+'x'+l.sweeps).join(' ')); //DBG
   const fitting = new Fitting(rows, looks, job, pivotDbm);
   if (!model) return fitting.result(fitting.afresh());
   const old = resumed(model, looks, job.odometers);
@@ -140,7 +139,9 @@ class Fitting {
     const { rows, looks, search, pivotDbm } = this;
     const model = { ...summaryOf(rows, looks, best, search.scored, pivotDbm), work: this.evidence.work };
     if (!Number.isFinite(best.score + model.residualDb)) return { nextId: this.job.nextId, arrivals: [] };
-    const arrivals = this.arrivals.filter(({ id, wasThere }) => wasThere || reportedPaths(model).some((path) => path.id === id));
+    const arrivals = this.arrivals.filter(
+      ({ id, wasThere }) => wasThere || reportedPaths(model).some((path) => path.id === id),
+    );
     // The search's trials took ids of their own, which need not stay taken.
     const fresh = model.paths.map(({ id }) => id).filter((id) => id >= this.job.nextId);
     const renamed = (id: number): number => (fresh.includes(id) ? this.job.nextId + fresh.indexOf(id) : id);

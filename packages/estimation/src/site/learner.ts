@@ -101,7 +101,12 @@ export class Learner {
       observation.isRefitted = true;
     }
     observation.isExplaining = state.model !== undefined && state.cusums[0].sum > 0;
-    if (state.model && observation.latest && fitsSweep(observation.latest) && !(observation.latest.isBlip && observing.confirmSweeps > BLIP.sweeps)) {
+    if (
+      state.model &&
+      observation.latest &&
+      fitsSweep(observation.latest) &&
+      !(observation.latest.isBlip && observing.confirmSweeps > BLIP.sweeps)
+    ) {
       for (let change; (change = findLevelChange(state.levels, observing));)
         observation.changes.push(...this.takeLevelChange(state, change, observing));
       const { paths } = observation.latest;
@@ -348,7 +353,6 @@ export class Learner {
     { level, ratio, sweeps, isStep }: LevelChange,
     observing: Observing,
   ): Change[] {
-    (globalThis as any).dbg?.('levelchange', state.at, level.id, ratio, sweeps, isStep, level.spread, level.baselineMw*1e7, level.noiseMw*1e7, state.levels.map(l=>l.powersMw.slice(-12).map(x=>x*1e7))); //DBG
     const model = { ...state.model!, paths: state.model!.paths.map(copyOfPath) };
     const path = model.paths.find(({ id }) => id === level.id)!;
     const present = model.paths.filter(isPresent);

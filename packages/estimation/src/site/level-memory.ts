@@ -76,7 +76,12 @@ export function surpriseOf(
 }
 
 /** Some strong path lies far from a level that it has kept. Another signal on top of ours does that, for a sweep or two. */
-export function hasJumped(memory: LevelMemory, paths: readonly Path[], amplitudes: Float64Array, noises: readonly number[]): boolean {
+export function hasJumped(
+  memory: LevelMemory,
+  paths: readonly Path[],
+  amplitudes: Float64Array,
+  noises: readonly number[],
+): boolean {
   const { sizes, norm } = sizesOf(amplitudes);
   return paths.some(({ id }, at) => {
     const { share, variance, sweeps } = memory.paths[id];

@@ -173,7 +173,9 @@ export function refreshLevels(levels: readonly Level[], isRanked: boolean, lasti
     if (count < 3) continue;
     // A newcomer's short series would cut the others' spreads short.
     const longest = Math.max(...levels.map((other) => (other === level ? 0 : other.powersMw.length)));
-    const others = levels.filter((other) => other !== level && other.powersMw.length >= Math.min(count + skip, longest));
+    const others = levels.filter(
+      (other) => other !== level && other.powersMw.length >= Math.min(count + skip, longest),
+    );
     const all = Math.min(level.powersMw.length, Math.max(count + skip, level.steadySweeps)) - skip;
     const spread = spreadOf(level, others, all, skip, isRanked);
     if (spread) level.spread = { ...spread, sweepsPerSample: Math.max(spread.sweepsPerSample, lastingSweeps) };

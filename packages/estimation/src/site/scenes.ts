@@ -86,7 +86,10 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
       `The readings miss the site's paths by ${sweep.residualDb.toFixed(1)} dB. The signal may be sinking into the noise.`,
     );
   if (sweep.isBlip)
-    doubt('level-jump', 'The levels have jumped in this sweep. That may be the start of a change, or another signal on top of this one.');
+    doubt(
+      'level-jump',
+      'The levels have jumped in this sweep. That may be the start of a change, or another signal on top of this one.',
+    );
   if (sweep.freedom < strong.length)
     doubt('too-few-ports', `Too few ports gave a reading to be sure of the levels of ${present.length} paths.`);
   if (strong.length > maxComponents)

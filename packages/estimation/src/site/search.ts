@@ -3,9 +3,28 @@ import { negated, type Offset } from '../model/offsets.ts';
 import { candidatesOf, scenesOf, spreadOver } from './candidates.ts';
 import { ADDITION_COST, BEAM_WIDTH, KEEPING_COST, PEAKS_TRIED, RIVAL_GAP, SCREEN } from './constants.ts';
 import { type Evidence, leadOf, type Scored } from './evidence.ts';
-import { copyOf, expectedOf, type FittedPath, flattened, hasAmplitudes, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
+import {
+  copyOf,
+  expectedOf,
+  type FittedPath,
+  flattened,
+  hasAmplitudes,
+  type Hypothesis,
+  planePath,
+  planeScene,
+  solveAmplitudes,
+} from './hypothesis.ts';
 import { matchOf } from './likeness.ts';
-import { isPresent, type Noise, openProcess, type Path, PORT_TERMS, powerOf, stageAt, varyingPowerOf } from './model.ts';
+import {
+  isPresent,
+  type Noise,
+  openProcess,
+  type Path,
+  PORT_TERMS,
+  powerOf,
+  stageAt,
+  varyingPowerOf,
+} from './model.ts';
 import type { Look } from './rows.ts';
 
 /** The prior of a new path, wide enough for the readings to decide. */
@@ -242,7 +261,6 @@ const ranked = (all: readonly Scored[]): Scored[] => all.toSorted((a, b) => a.sc
 
 /** The gains hold the pattern of any steady path that a scene lacks. This hands it back, for the paths to take up. */
 function unpinned(hypothesis: Hypothesis): Hypothesis {
-  if (process.env.PIN) return hypothesis; //DBG
   const { portVariances, paths, noise, ports } = hypothesis;
   const { usual } = expectedOf(PORT_TERMS.gain);
   if (portVariances[PORT_TERMS.gain] < 2 * usual) return hypothesis;
@@ -273,5 +291,10 @@ function inherit({ rows }: Evidence, fresh: Hypothesis, old: Hypothesis): void {
   const kept = new Set(fresh.paths.map(({ id }) => id).filter((id) => old.paths.some((path) => path.id === id)));
   for (const [path, partner] of partners)
     if (!kept.has(path.id) && !kept.has(partner.id))
-    Object.assign(path, { id: partner.id, hasChanged: partner.hasChanged, odometer: partner.odometer, driftScale: sign * partner.driftScale });
+      Object.assign(path, {
+        id: partner.id,
+        hasChanged: partner.hasChanged,
+        odometer: partner.odometer,
+        driftScale: sign * partner.driftScale,
+      });
 }

@@ -1,9 +1,26 @@
 // What a fit has found, with its uncertainty, as the plain model that is stored.
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { ADDITION_COST, LOOSEST_RADIANS, MOST_STEADY_SIGNATURE, RIVAL_GAP, STEADY_SHARE, STRONG_POWER } from './constants.ts';
+import {
+  ADDITION_COST,
+  LOOSEST_RADIANS,
+  MOST_STEADY_SIGNATURE,
+  RIVAL_GAP,
+  STEADY_SHARE,
+  STRONG_POWER,
+} from './constants.ts';
 import { leadOf, leastPowerOf, leastSteadyPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { matchOf } from './likeness.ts';
-import { isPresent, type LearntPath, type Model, type Noise, type Path, PORT_TERMS, powerOf, type SiteModel, varyingPowerOf } from './model.ts';
+import {
+  isPresent,
+  type LearntPath,
+  type Model,
+  type Noise,
+  type Path,
+  PORT_TERMS,
+  powerOf,
+  type SiteModel,
+  varyingPowerOf,
+} from './model.ts';
 import { Posterior } from './posterior.ts';
 import type { Look, Rows } from './rows.ts';
 import { withWideReflectors } from './wide-reflectors.ts';
@@ -93,7 +110,9 @@ function detectionLimitOf(rows: Rows, model: Model, looks: number): number {
   const samples = looks / sweepsPerSample(noise);
   const turning = ofSweep * (Math.sqrt((2 * cost) / samples) + cost / samples);
   const terms =
-    rows.responses.length > 0 ? portVariances.slice(PORT_TERMS.firstResponse) : [portVariances[PORT_TERMS.gain] + paths.find(isPresent)!.signatureVariances[0]];
+    rows.responses.length > 0
+      ? portVariances.slice(PORT_TERMS.firstResponse)
+      : [portVariances[PORT_TERMS.gain] + paths.find(isPresent)!.signatureVariances[0]];
   const pattern = terms.reduce((sum, variance) => sum + variance);
   const freedom = Math.max(1, rows.ports * terms.length - 2 * unknowns);
   const steady =
@@ -140,7 +159,10 @@ export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
       !path.wide &&
       path.partOf === undefined &&
       powerOf(path) > STRONG_POWER &&
-      (path.isContested || path.isSideOpen || isLoose(rows, model, path) || looseRadiansOf(rows, model, index) > LOOSEST_RADIANS / 2),
+      (path.isContested ||
+        path.isSideOpen ||
+        isLoose(rows, model, path) ||
+        looseRadiansOf(rows, model, index) > LOOSEST_RADIANS / 2),
   );
 
 /** Per port: the value of one of its terms, and its sigma. Terms past the ports' own are the signatures' parts. */

@@ -194,7 +194,12 @@ export class SweepFit {
     };
   }
 
-  private pathsOf(amplitudes: Float64Array, look: Look, memory: LevelMemory, fits: boolean): Pick<SweepEstimate, 'paths' | 'isBlip'> {
+  private pathsOf(
+    amplitudes: Float64Array,
+    look: Look,
+    memory: LevelMemory,
+    fits: boolean,
+  ): Pick<SweepEstimate, 'paths' | 'isBlip'> {
     const { rows, model, forward, paths } = this;
     const size = amplitudes.length;
     const { factor } = linearised(forward, amplitudes, this.priors);

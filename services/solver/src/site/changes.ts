@@ -37,7 +37,8 @@ export function changesOf(state: SiteState, observation: Observation, context: C
     if (change.type !== 'vanished') continue;
     const track = trackOf(state, change.path);
     if (!track) continue;
-    if (!change.isDoubted) stated.push({ type: 'vanished', ...about(state, track), before: sightingOf(track.now, track.relativeDb) });
+    if (!change.isDoubted)
+      stated.push({ type: 'vanished', ...about(state, track), before: sightingOf(track.now, track.relativeDb) });
     track.status = 'gone';
     delete track.pathId;
   }
