@@ -1,8 +1,9 @@
-// A site's fits, between the solver replica that runs its model and another that helps.
+// How solver replicas share out the sites, and their fits.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { defineSite, type SiteFile } from '@fringewatch/contracts';
 import { type Job, prepare, runJob } from '@fringewatch/estimation';
+import { runStage, type Stage } from '@fringewatch/runtime';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { LearntSites } from '../../services/solver/src/learnt-sites.ts';
@@ -10,7 +11,7 @@ import { FitExchange } from '../../services/solver/src/site/fit-exchange.ts';
 import { FitPool } from '../../services/solver/src/site/fit-pool.ts';
 import { frameOf } from '../stories/support/frames.ts';
 import { deferred, live } from '../stories/support/stages.ts';
-import { PATIENTLY, testRuntime } from '../support/runtime.ts';
+import { PATIENTLY, stoppedAtEnd, testRuntime } from '../support/runtime.ts';
 import { type Server, startRedis } from '../support/servers/index.ts';
 import { starFile, starSweeps } from '../support/star.ts';
 
@@ -104,3 +105,37 @@ it.each([true, false])(
     expect(await new LearntSites(log).has('s')).toBe(learnt);
   },
 );
+
+it('a replica that joins takes over some of the sites with their state, and gives them back when it ends', async () => {
+  const ids = Array.from({ length: 30 }, (_, index) => `s${index}`);
+  async function adders(name: string) {
+    const { context, close } = await testRuntime('solver', ids, { redis: { url: url() } });
+    const adder: Omit<Stage<number, number, [string, number]>, 'site'> = {
+      ...{ input: 'estimates', output: 'observations', version: 1, standsBy: true, checkpointMs: 600_000 },
+      restore: (saved) => Number(saved ?? 0),
+      step: (sum, input) => ({ state: sum + input, outputs: [[name, sum + input]] }),
+    };
+    const stages = ids.map((id) => stoppedAtEnd(runStage(context, { ...adder, site: id })));
+    await expect
+      .poll(() => context.health.problems('ready').filter((each) => each.name !== 'mqtt'), PATIENTLY)
+      .toEqual([]);
+    return { log: context.log, end: () => Promise.all(stages.map((stage) => stage.stop())).then(close) };
+  }
+  const { log } = await adders('first');
+  let count = 0;
+  /** Adds 1 at every site, and returns the replicas that did it. */
+  async function round(): Promise<Set<string>> {
+    for (const id of ids) await log.append(`${id}/estimates`, ['1']);
+    const outputs = async () => (await Promise.all(ids.map((id) => log.read(`${id}/observations`, count, 9)))).flat();
+    await expect.poll(outputs, PATIENTLY).toHaveLength(ids.length);
+    const made = (await outputs()).map(({ json }) => JSON.parse(json));
+    count++;
+    expect(made.map(([, sum]) => sum)).toEqual(ids.map(() => count));
+    return new Set(made.map(([name]) => name));
+  }
+  expect([await round(), await round()]).toEqual([new Set(['first']), new Set(['first'])]);
+  const second = await adders('second');
+  expect(await round()).toEqual(new Set(['first', 'second']));
+  await second.end();
+  expect(await round()).toEqual(new Set(['first']));
+});

@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '@fringewatch/contracts';
 import type { ServiceContext } from './context.ts';
 import type { Service } from './service.ts';
-import { type Cursor, type Entry, isFullBatch, type Log } from './log/log.ts';
+import { type Cursor, type Entry, isFullBatch, type Log, StaleCursorError } from './log/log.ts';
 import { type StreamKind, streamOf } from './log/streams.ts';
 import type { Progress } from './metrics.ts';
 import { WakeUp, pause, persist } from './waiting.ts';
@@ -46,7 +46,7 @@ export interface ConsumerOptions {
   drainMs?: number;
   /** The name of its cursor, where that is not its own. */
   cursor?: string;
-  /** While another process holds the cursor, it waits to take over. Otherwise that is a mistake, and ends the process. */
+  /** While another process holds the cursor, it waits to take over, and replicas share out the sites. Otherwise that is a mistake, and ends the process. */
   standsBy?: boolean;
 }
 
@@ -115,6 +115,8 @@ export class Consumer {
       await work(cursor);
     };
     const ended = persist(attempt, this.signal, (error) => {
+      if (this.options.standsBy && error instanceof StaleCursorError && context.log.problem() === undefined)
+        return context.logger.info({ site }, 'The site may have passed to another replica');
       problem = messageOf(error);
       context.logger.warn({ error: problem }, 'Work resumes from the last commit');
     }).catch((error) => context.fail(error));
@@ -134,7 +136,7 @@ export class Consumer {
 
   private async claim(): Promise<Cursor | undefined> {
     try {
-      return await this.context.log.claim(this.stream, this.options.cursor ?? this.name, !this.options.standsBy);
+      return await this.context.log.claim(this.stream, this.options.cursor ?? this.name, this.options.standsBy);
     } catch (error) {
       if (this.options.standsBy && error instanceof InputError) return undefined;
       throw error;

@@ -5,7 +5,7 @@ import { Rig } from './rig.ts';
 /** These hold each site's first fits. */
 const SWEEPS = 100;
 
-/** The first replica starts alone, so it runs every site's model, and the second can only help. */
+/** Every site gets its next sweep when all have their estimates. */
 function rateOf(replicaCount: number, siteCount: number) {
   const messages = starSweeps(SWEEPS, CROWDED_PATHS).map(sweepMessage);
   const ids = Array.from({ length: siteCount }, (_, index) => `site${index}`);

@@ -57,10 +57,10 @@ export interface Log {
   watch(stream: string, listener: () => void): () => void;
 
   /**
-   * Throws `InputError` if another live process holds the cursor. Unless `waits` is false, it first waits to see whether
-   * that process is still heard from. An earlier claim can no longer commit.
+   * Throws `InputError` if another live process holds the cursor. An earlier claim can no longer commit. Replicas share
+   * the streams out among themselves, so one may also take a cursor from another that lives.
    */
-  claim(stream: string, consumer: string, waits?: boolean): Promise<Cursor>;
+  claim(stream: string, consumer: string, isReplica?: boolean): Promise<Cursor>;
   positions(stream: string): Promise<Map<string, number>>;
   forget(stream: string, consumer: string): Promise<void>;
 

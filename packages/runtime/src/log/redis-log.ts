@@ -14,6 +14,7 @@ import {
 } from './log.ts';
 import { RecentEntries } from './recent-entries.ts';
 import { PROCESSES_KEY, RedisConnection } from './redis-connection.ts';
+import { REPLICA_MARK } from './redis-scripts.ts';
 
 const keysOf = (stream: string): [entries: string, meta: string] => [
   `fringewatch:${stream}`,
@@ -91,8 +92,8 @@ export class RedisLog implements Log {
     return this.redis.watch(stream, listener);
   }
 
-  async claim(stream: string, consumer: string, waits = true): Promise<Cursor> {
-    const holder = `${this.redis.process}#${++this.claims}`;
+  async claim(stream: string, consumer: string, isReplica = false): Promise<Cursor> {
+    const holder = `${this.redis.process}#${++this.claims}${isReplica ? REPLICA_MARK : ''}`;
     for (let firstHeard: string | undefined; ; await pause(200)) {
       await this.redis.client();
       const { era } = this.redis;
@@ -104,7 +105,7 @@ export class RedisLog implements Log {
       }
       // A holder whose host has vanished looks alive until its lease ends. One that is heard from again is alive.
       firstHeard ??= number;
-      if (!waits || number !== firstHeard) {
+      if (isReplica || number !== firstHeard) {
         throw new InputError(
           `${consumer} of site ${stream.split('/')[0]} is already running in process ${text?.split('@')[0]}. ` +
             'Only the solver can run in several processes: stop the other one, or part the roles with --only.',

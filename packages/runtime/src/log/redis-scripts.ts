@@ -4,6 +4,9 @@
 /** A process that has not been heard from for this long has lost what it held. */
 const LEASE_MS = 10_000;
 
+/** Ends the name of a holder that other replicas may replace. */
+export const REPLICA_MARK = '*';
+
 /** At `maxmemory` only new input is refused: the work that empties the log must go on. */
 const EVEN_WHEN_FULL = '#!lua flags=allow-oom\n';
 
@@ -88,14 +91,20 @@ export const SCRIPTS = {
       return cells`,
   },
   size: { numberOfKeys: 2, lua: `${EVEN_WHEN_FULL}${SIZE} return size(KEYS[1], KEYS[2])` },
-  /** Keys: entries, meta, processes. Arguments: consumer, holder. Returns 1, position, state; or 0, heard, owner. */
+  /**
+   * Keys: entries, meta, processes. Arguments: consumer, holder. Returns 1, position, state; or 0, heard, owner.
+   * Among replicas, the one whose name hashes highest with the stream's wins, so each gets about as many streams.
+   */
   claim: {
     numberOfKeys: 3,
     lua: `${EVEN_WHEN_FULL}${SIZE}${HEARD}
       local holder = redis.call('HGET', KEYS[2], 'holder:' .. ARGV[1])
       if holder and processOf(holder) ~= processOf(ARGV[2]) then
         local heard = heardIfAlive(KEYS[3], processOf(holder))
-        if heard then return { 0, string.format('%.0f', heard), processOf(holder) } end
+        local function rank(name) return redis.sha1hex(processOf(name) .. KEYS[1]) end
+        local function isReplica(name) return name:sub(-1) == '${REPLICA_MARK}' end
+        local outranks = isReplica(holder) and isReplica(ARGV[2]) and rank(ARGV[2]) > rank(holder)
+        if heard and not outranks then return { 0, string.format('%.0f', heard), processOf(holder) } end
       end
       redis.call('HSET', KEYS[2], 'holder:' .. ARGV[1], ARGV[2])
       redis.call('HSETNX', KEYS[2], 'position:' .. ARGV[1], string.format('%.0f', size(KEYS[1], KEYS[2])[1] - 1))
