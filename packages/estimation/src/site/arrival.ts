@@ -1,8 +1,8 @@
 // Has a path that a fit has just found been there all along, or has it arrived? The earlier looks are asked too, so a path
 // that had only been missed is not taken for news.
 import { mean } from '../mean.ts';
-import { ABSENT_SHARE, ADDITION_COST, SCREEN } from './constants.ts';
-import type { Evidence } from './evidence.ts';
+import { ABSENT_SHARE, ADDITION_COST, FAINT_ARRIVAL, RIVAL_GAP, SCREEN } from './constants.ts';
+import { type Evidence, leadOf } from './evidence.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
 import { openProcess, PORT_TERMS, powerOf } from './model.ts';
@@ -14,6 +14,13 @@ export interface Arrival {
   from: number;
   replaces?: number;
   wasThere?: boolean;
+}
+
+export interface Watch {
+  /** Nothing is news before this sweep. */
+  watchesFrom?: number;
+  /** The last sweep at which the readings left the model although nothing had arrived. */
+  surprisedAt?: number;
 }
 
 export interface Dated {
@@ -35,9 +42,14 @@ const SHOWN_SIGMAS = 4;
 /**
  * A path that keeps its phase hides in the gains, and shows only once the weather has turned it. So one that grew gradually
  * has arrived only if the earlier looks show, with the gains as unknown as they are, that it was absent. A sudden change
- * is always news. Nothing is news before the sweep `watchesFrom`.
+ * is always news.
  */
-export function dated(evidence: Evidence, hypothesis: Hypothesis, id: number, watchesFrom: number): Dated {
+export function dated(
+  evidence: Evidence,
+  hypothesis: Hypothesis,
+  id: number,
+  { watchesFrom = Infinity, surprisedAt = 0 }: Watch,
+): Dated {
   const index = hypothesis.paths.findIndex((path) => path.id === id);
   const power = powerOf(hypothesis.paths[index]);
   const withStages = (...starts: number[]): Hypothesis => {
@@ -48,29 +60,34 @@ export function dated(evidence: Evidence, hypothesis: Hypothesis, id: number, wa
   };
   const onset = watchesFrom < Infinity ? onsetOf(evidence, hypothesis, id) : undefined;
   if (!onset || onset.from < watchesFrom) return { hypothesis: withStages(0) };
-  const { from, isStep } = onset;
+  const { from, isStep, noises } = onset;
+  // A model that keeps being surprised is still learning the site, and its next small surprise is more of the same.
+  const isLearning = from - surprisedAt < FAINT_ARRIVAL.quietSweeps;
+  if (isLearning && noises < FAINT_ARRIVAL.noises) return { hypothesis: withStages(0) };
   const arrived = { hypothesis: withStages(from), arrival: { id, from } };
   const hidden = 2 * (hypothesis.portVariances[PORT_TERMS.gain] + hypothesis.paths[0].signatureVariances[0]);
   if (isStep && power > 3 * hidden) return arrived;
 
-  const split = evidence.score(withStages(0, from)).hypothesis;
+  const scored = evidence.score(withStages(0, from));
+  const split = scored.hypothesis;
   const posterior = new Posterior(evidence.rows, evidence.looks, split, { array: 'all' }).refine(0);
   const [before, after] = split.paths[index].stages.map(({ process }) => Math.sqrt(process!.power));
   const at = posterior.meanAt[index][0];
   const sigma = Math.sqrt(posterior.equations.sharedCovariance(at, at));
-  if (!isStep) return before + 2 * sigma < after / 2 ? arrived : { hypothesis: withStages(0) };
+  if (!isStep) return !isLearning && before + 2 * sigma < after / 2 ? arrived : { hypothesis: withStages(0) };
   if (before < Math.max(after / 2, SHOWN_SIGMAS * sigma)) return arrived;
+  if (leadOf(scored, evidence.score(withStages(from))) < 2 * RIVAL_GAP) return arrived;
   if (Math.abs(after - before) < sigma) return { hypothesis: withStages(0) };
   if (after < Math.max(before / 2, 2 * sigma)) delete split.paths[index].stages[1].process;
   return { hypothesis: split, arrival: { id, from, wasThere: true } };
 }
 
-/** When a path arrived, and whether it did so at once. Nothing if it seems to have been there all along. */
+/** When a path arrived, whether it did so at once, and its first power over the noise. Nothing if it seems to have been there all along. */
 function onsetOf(
   evidence: Evidence,
   hypothesis: Hypothesis,
   id: number,
-): { from: number; isStep: boolean } | undefined {
+): { from: number; isStep: boolean; noises: number } | undefined {
   const { rows, looks } = evidence;
   const always = copyOf(hypothesis);
   const index = always.paths.findIndex((path) => path.id === id);
@@ -107,7 +124,7 @@ function onsetOf(
     most < ABSENT_SHARE * early &&
     early > mean(first.slice(-half)) / 3 &&
     !isRamp(samples.slice(0, best.at).slice(-SCREEN.looks / 2), samples.slice(best.at).slice(0, SCREEN.looks));
-  return { from: looks[best.at].at, isStep };
+  return { from: looks[best.at].at, isStep, noises: early };
 }
 
 /** The sum of squares that is left of the samples by a constant and, if they may `slope`, a straight line in time. */

@@ -55,8 +55,8 @@ export const MOST_ENDED_PATHS = 1;
 export const FITS = { first: 16, least: 16, most: 1024, share: { sure: 3, unsure: 0.6 }, workPerSweep: 3e5 };
 /** Sweeps between a routine fit's last sweep and its taking effect. Live, the fit runs meanwhile. */
 export const FIT_LEAD = { most: 12, share: 1 / 8 };
-/** Multiplications, after which a search makes do with what it has. That is about three seconds. */
-export const MOST_WORK = 3e9;
+/** Multiplications, after which a search makes do with what it has. That is a few seconds. */
+export const MOST_WORK = 1e9;
 /** dB. Noise alone leaves 4, and detectors with scatter under 2. A model that leaves more is none. */
 export const UNUSABLE_RESIDUAL_DB = 2.3;
 /** Of the model's residual. Where single frames mostly leave less, each is a new scene, and they stand. */
@@ -70,7 +70,7 @@ export const KEEPING_COST = ADDITION_COST / 4;
 /** A rival is at least a thousandth as probable, since the choice stands for many sweeps. */
 export const RIVAL_GAP = costOf(1 / 1000);
 /** Scatter is uneven, and its bright patches reach five times what one beam collects, or a sixth of it all. */
-export const ABOVE_SCATTER = { beams: 10, mostShare: 1 / 3, sweeps: 96 };
+export const ABOVE_SCATTER = { beams: 10, mostShare: 1 / 3, sweeps: 96, youngSweeps: 48 };
 /** A path is steady if less than this share of its power varies against the reference. */
 export const STEADY_SHARE = 0.1;
 /** Power, −48 dB. No array is true enough for a weaker wave to be a path. */
@@ -81,8 +81,10 @@ export const SAME_PATH_RADIANS = 0.6;
 export const WIDE_REFLECTOR = { radians: 1.6, variance: 0.05 };
 /** Radians. A strong path whose sigma is larger has no direction that could be relied on. */
 export const LOOSEST_RADIANS = 0.25;
-/** The variance of level and phase together. Beyond it, a steady path's signature would suit other directions too. */
-export const MOST_STEADY_SIGNATURE = 0.1;
+/** Per port of the array: the most variance of level and phase by which a signature may differ from the reference's. */
+export const MOST_SIGNATURE = { steady: 1 / 240, varying: 1 / 40 };
+/** Of all the paths together. Unless they cancel, it is about 1. */
+export const MOST_TOTAL_POWER = 2;
 /** Power, −20 dB. A doubt about a weaker path is no doubt about the estimate. */
 export const STRONG_POWER = 0.01;
 /** Of the strongest path's power, −15 dB. A weaker path that is in doubt is only left out of the estimate. */
@@ -118,7 +120,7 @@ export const DRIFT = { rates: [0, 0.002, 0.008, 0.03], memory: 128, cost: costOf
 /** A sweep doesn't fit when its variance is this many times the usual one, and so many sigmas of χ² more. */
 export const MISFIT = { ratio: 1.5, sigmas: 4 };
 /** A port disagrees when it is so many variances and dB off, unless more than this share are, or it has lately been `strain` sigmas off. */
-export const DISAGREEMENT = { square: 25, strain: 2.5, leastDb: 2.5, mostShare: 0.15 };
+export const DISAGREEMENT = { square: 25, strain: 2.5, leastDb: 2.5, mostShare: 0.15, youngSweeps: 128 };
 /** dB under the median port. A reading so low says little even if it is true, so it is judged and not fitted. */
 export const DEAD_DB = 25;
 /** Sweeps. A port is left out after disagreeing in so many, and taken back after agreeing in so many. */
@@ -152,6 +154,8 @@ export const PLAIN_CHANGE_RATIO = 3;
 export const LONGEST_DOUBT = 16;
 /** Of a path's power: with less before, it has arrived, and with less afterwards it has been replaced. */
 export const ABSENT_SHARE = 0.15;
+/** Times one sweep's noise. A weaker arrival is news only under a model that had foretold so many sweeps before it. */
+export const FAINT_ARRIVAL = { noises: 14, quietSweeps: 256 };
 /** Direction cosines. A path that jumps further is another path. */
 export const LONGEST_MOVE = 0.3;
 /** Per path and sweep: how often noise or fading alone may pass for a change of level. */

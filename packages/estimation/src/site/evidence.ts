@@ -1,12 +1,12 @@
 // Scores hypotheses on a site's looks, under one budget of work, and says what a path must show to be believed.
 import { mean } from '../mean.ts';
 import { spreadOver } from './candidates.ts';
-import { ABOVE_SCATTER, ADDITION_COST, LEAST_POWER, MOST_WORK, SCREEN, STEADY_SHARE } from './constants.ts';
+import { ABOVE_SCATTER, ADDITION_COST, LEAST_POWER, MOST_WORK, SAME_PATH_RADIANS, SCREEN } from './constants.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, hasAmplitudes, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
-import { isPresent, type Model, type Noise, type Path, powerOf, stageAt, varyingPowerOf } from './model.ts';
+import { isPresent, isSteady, type Model, type Noise, type Path, powerOf, stageAt, varyingPowerOf } from './model.ts';
 import { type Freedom, Posterior } from './posterior.ts';
-import type { Look, Rows } from './rows.ts';
+import { type Look, type Rows, spanOf } from './rows.ts';
 
 export interface Scored {
   hypothesis: Hypothesis;
@@ -23,12 +23,19 @@ export const sweepsPerSample = ({ correlation }: Noise): number => (1 + correlat
 export const scatterOf = ({ variance, knee, correlation }: Noise): number =>
   2 * variance * (1 + knee * knee) * Math.min(1, 2 * correlation);
 
-/** A weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are brighter. */
-export const leastPowerOf = ({ count }: Rows, { noise }: Model, sweeps: number): number =>
-  LEAST_POWER +
-  scatterOf(noise) *
-    Math.min(ABOVE_SCATTER.mostShare, ABOVE_SCATTER.beams / count) *
-    (1 + Math.min(2, ABOVE_SCATTER.sweeps / sweeps));
+/**
+ * A weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are brighter. While the site is
+ * young, the gains still hold much of the scatter, so any of the residual may be more of it.
+ */
+export function leastPowerOf({ count }: Rows, { noise }: Model, sweeps: number, siteSweeps = sweeps): number {
+  const correlation = Math.max(noise.correlation, ABOVE_SCATTER.youngSweeps / siteSweeps - 0.25);
+  return (
+    LEAST_POWER +
+    scatterOf({ ...noise, correlation }) *
+      Math.min(ABOVE_SCATTER.mostShare, ABOVE_SCATTER.beams / count) *
+      (1 + Math.min(2, ABOVE_SCATTER.sweeps / sweeps))
+  );
+}
 
 /**
  * A wave that keeps its phase to the reference reads like a pattern in the reference's signature. Coupling makes such
@@ -36,7 +43,7 @@ export const leastPowerOf = ({ count }: Rows, { noise }: Model, sweeps: number):
  */
 export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): number {
   const errors = paths
-    .filter((path, index) => index > 0 && isPresent(path) && varyingPowerOf(path) > STEADY_SHARE * powerOf(path))
+    .filter((path, index) => index > 0 && isPresent(path) && !isSteady(path))
     .map(({ signatureVariances: [level, phase] }) => level + phase);
   return errors.length > 0 && frequencies === 1 ? mean(errors) : 0;
 }
@@ -104,12 +111,21 @@ export class Evidence {
 
   /** It is brighter than any patch of the scatter and, if it has never varied, than any pattern in the array's errors. */
   standsOut(hypothesis: Hypothesis, path: Path, margin = 1): boolean {
-    const sweeps = this.looks.reduce((sum, look) => sum + (stageAt(path, look.at)?.process ? look.sweeps : 0), 0);
+    const own = this.looks.filter(({ at }) => stageAt(path, at)?.process);
     const power = powerOf(path);
-    const isSteady = !path.hasChanged && varyingPowerOf(path) < STEADY_SHARE * power;
+    const reference = hypothesis.paths.find(isPresent)!;
+    // Waves that lie this close only taper each other.
+    const isTaper = this.rows.space.separation(path.offset, reference.offset) < SAME_PATH_RADIANS;
+    const isError = isTaper || power < leastSteadyPowerOf(this.rows, hypothesis);
+    const isDouble = hypothesis.paths
+      .slice(0, hypothesis.paths.indexOf(path))
+      .some(
+        (other) => isPresent(other) && this.rows.space.separation(path.offset, other.offset) < SAME_PATH_RADIANS / 3,
+      );
     return (
-      power > margin * leastPowerOf(this.rows, hypothesis, sweeps) &&
-      !(isSteady && power < leastSteadyPowerOf(this.rows, hypothesis))
+      !isDouble &&
+      power > margin * leastPowerOf(this.rows, hypothesis, own.length > 0 ? spanOf(own) : 1, spanOf(this.looks)) &&
+      !(isError && isSteady(path) && !path.hasChanged)
     );
   }
 

@@ -10,6 +10,7 @@ import {
   RIVAL_GAP,
   SAME_PATH_RADIANS,
   SCREEN,
+  WIDE_REFLECTOR,
 } from './constants.ts';
 import { type Evidence, leadOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { copyOf, type Hypothesis } from './hypothesis.ts';
@@ -49,8 +50,13 @@ function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, off
   return jumped;
 }
 
-/** The best account of the looks since a change, with the array held. Two paths may come at once. */
-export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly Look[]): Explanation | undefined {
+/** The best account of the looks since a change, with the array held. Two paths may come at once. Only a `sure` one can jump. */
+export function explanationOf(
+  evidence: Evidence,
+  old: Hypothesis,
+  all: readonly Look[],
+  sure: readonly number[],
+): Explanation | undefined {
   const { rows } = evidence;
   const [since, from] = [all.slice(-SCREEN.looks), all[0].at];
   let best: Explanation | undefined;
@@ -58,6 +64,11 @@ export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly
     const { hypothesis, arrivals } = best ?? { hypothesis: old, arrivals: [] };
     const known = arrivals.map(({ id }) => id);
     const plain = evidence.screen(copyOf(hypothesis), since, { array: 'none', only: known });
+    // A second wave beside a newcomer would only describe its signature.
+    const isApart = (offset: Offset): boolean =>
+      hypothesis.paths.every(
+        (path) => !known.includes(path.id) || rows.space.separation(offset, path.offset) > WIDE_REFLECTOR.radians,
+      );
     const offsets = candidatesOf(rows, plain.hypothesis, since, PEAKS_TRIED + 1, false);
     const hasRoom = hypothesis.paths.filter(isPresent).length < evidence.mostPaths;
     const tried = (start: Hypothesis, replaces?: number): Scored & { arrival: Arrival } => {
@@ -68,7 +79,8 @@ export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly
     const trials = hasRoom ? offsets.map((offset) => tried(withPath(evidence, plain.hypothesis, offset, from))) : [];
     const present = hypothesis.paths.filter(isPresent);
     hypothesis.paths.forEach((path, index) => {
-      if (present.length < 2 || !stageAt(path, from - 1)?.process || !isPresent(path)) return;
+      if (present.length < 2 || !stageAt(path, from - 1)?.process || !isPresent(path) || !sure.includes(path.id))
+        return;
       // With two paths, either one's jump reads the same.
       if (present.length === 2 && path === present[0]) return;
       const isNear = (offset: Offset): boolean =>
@@ -79,7 +91,9 @@ export function explanationOf(evidence: Evidence, old: Hypothesis, all: readonly
         if (isNear(to) && rows.space.separation(to, path.offset) > SAME_PATH_RADIANS / 2) trials.push(trial);
       }
     });
-    const [first, ...others] = trials.sort((a, b) => a.score - b.score);
+    const [first, ...others] = trials
+      .filter((trial) => isApart(trial.hypothesis.paths.find(({ id }) => id === trial.arrival.id)!.offset))
+      .sort((a, b) => a.score - b.score);
     if (!first || plain.score - first.score < ADDITION_COST * sweepsPerSample(old.noise)) break;
     if (
       !evidence.standsOut(

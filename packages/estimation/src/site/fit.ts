@@ -1,7 +1,7 @@
 // One fit of the site model to its keyframes: a pure function of plain data, so that any thread may run it.
 import { mean } from '../mean.ts';
 import type { PreparedSetup } from '../prepared.ts';
-import { type Arrival, type Dated, dated } from './arrival.ts';
+import { type Arrival, type Dated, dated, type Watch } from './arrival.ts';
 import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO } from './constants.ts';
 import { Evidence, type Scored } from './evidence.ts';
 import { explanationOf, type Explanation } from './explain.ts';
@@ -10,10 +10,10 @@ import { condensed, type Keyframe, looksOf } from './keyframes.ts';
 import { isPresent, type Model, openProcess, powerOf, reportedPaths, type SiteModel, stageAt } from './model.ts';
 import { type Look, type Rows, rowsOf } from './rows.ts';
 import { Search } from './search.ts';
-import { isUnsure, mayHidePath, residualDbOf, summaryOf } from './summary.ts';
+import { isSure, isUnsure, mayHidePath, residualDbOf, summaryOf } from './summary.ts';
 import { learnKnee } from './variances.ts';
 
-export interface FitJob {
+export interface FitJob extends Watch {
   keyframes: Keyframe[];
   nextId: number;
   model?: SiteModel;
@@ -21,8 +21,6 @@ export interface FitJob {
   odometers?: Record<number, number[]>;
   /** The readings have not fitted the model since this sweep. Once that is `isOverdue`, the fit must give an answer. */
   alarm?: { from: number; isOverdue: boolean };
-  /** A new path counts as an arrival only if it came after this sweep. */
-  watchesFrom?: number;
 }
 
 export interface Fit {
@@ -65,7 +63,8 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
       hypothesis.noise.variance *
       (1 + hypothesis.noise.knee ** 2)) /
     (model.noise.variance * (1 + model.noise.knee ** 2));
-  const explanation = explanationOf(evidence, old, since);
+  const sure = model.paths.filter((path) => isPresent(path) && isSure(rows, model, path)).map(({ id }) => id);
+  const explanation = explanationOf(evidence, old, since, sure);
   if (!alarm.isOverdue && !explanation?.isSure) return { nextId: job.nextId, arrivals: [] };
   const named = explanation && fitting.named(explanation);
   if (named && explanation.isSure) return fitting.result(fitting.search.score(named));
@@ -164,7 +163,7 @@ class Fitting {
   }
 
   private dated(hypothesis: Hypothesis, id: number): Dated {
-    return dated(this.evidence, hypothesis, id, this.job.watchesFrom ?? Infinity);
+    return dated(this.evidence, hypothesis, id, this.job);
   }
 }
 

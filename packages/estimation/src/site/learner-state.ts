@@ -23,6 +23,8 @@ export interface LearnerState {
   /** The sweep at which the model was first trusted, and that of the last change. */
   trustedAt?: number;
   changedAt: number;
+  /** The last sweep at which the readings left the model although nothing had arrived. */
+  surprisedAt?: number;
   /** The last sweep of the next routine fit, and whether that has passed. */
   dueAt: number;
   planned?: { odometers: Record<number, number[]> };

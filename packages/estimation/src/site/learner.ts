@@ -1,7 +1,7 @@
 // Learns a site from its sweeps as they come. Each sweep gets a quick fit of its amplitudes, and now and then the whole
 // model is fitted to the keyframes. It looks only backwards, and its state is plain JSON.
 import type { Sweep } from '@fringewatch/field';
-import { mean } from '../mean.ts';
+import { mean, median } from '../mean.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { centralReadings } from '../solve.ts';
 import {
@@ -19,7 +19,7 @@ import { follow, freshDrift, settle } from './drift.ts';
 import { sweepsPerSample } from './evidence.ts';
 import type { Fit, FitJob } from './fit.ts';
 import type { Job, Steps } from './jobs.ts';
-import { addKeyframe, capacityOf, recentOf, sweepOf, thin } from './keyframes.ts';
+import { addKeyframe, capacityOf, type Keyframe, recentOf, sweepOf, thin } from './keyframes.ts';
 import type { Change, LearnerState, Observation, Observing } from './learner-state.ts';
 import { copyOfMemory, freshMemory } from './level-memory.ts';
 import { extend, fadingOf, freshLevel, rescale, sumOf } from './level-series.ts';
@@ -58,12 +58,19 @@ export const odometersOf = ({ drifts }: LearnerState): Record<number, number[]> 
 /** The sweeps from `explainsFrom` on did not fit the old model, and are this one's reason. */
 type Adopted = Fit & { explainsFrom?: number };
 
-const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
-
 /** The levels are back where they were, so nothing is to be learnt from these last sweeps. */
 function forgetBlip({ levels, keyframes }: LearnerState, sweeps: number): void {
   for (const { powersMw } of levels) powersMw.fill(powersMw.at(-1 - sweeps) ?? powersMw[0], -sweeps);
   for (const keyframe of keyframes.filter(({ isWild }) => !isWild).slice(-sweeps)) keyframe.isWild = true;
+}
+
+/** Noise may have raised the alarm's sum just before a plain change, which then starts at its first sweep that doesn't fit. */
+function startOf(keyframes: readonly Keyframe[], onset: number): number {
+  const since = keyframes.filter(({ at }) => at >= onset);
+  const first = since.findIndex(({ isWild }) => isWild);
+  return first > 0 && since.slice(first).every(({ isWild }) => isWild) && first < since.length - 1
+    ? since[first].at
+    : onset;
 }
 
 export class Learner {
@@ -225,7 +232,7 @@ export class Learner {
       delete state.planned;
       if (at < (state.retryAt ?? 0)) return undefined;
       const run = at - onset + 1;
-      const from = Math.max(onset, at - recentOf(this.rows) + 1);
+      const from = startOf(state.keyframes, Math.max(onset, at - recentOf(this.rows) + 1));
       const isOverdue = run >= Math.max(LONGEST_DOUBT, observing.confirmSweeps);
       const fit = (yield { fit: { ...this.jobOf(state), alarm: { from, isOverdue } } }) as Fit;
       state.retryAt = at + Math.ceil(run / 3);
@@ -246,8 +253,8 @@ export class Learner {
   }
 
   private jobOf(state: LearnerState): FitJob {
-    const { keyframes, nextId, model, trustedAt } = state;
-    return { keyframes, nextId, model, odometers: odometersOf(state), watchesFrom: trustedAt };
+    const { keyframes, nextId, model, trustedAt, surprisedAt } = state;
+    return { keyframes, nextId, model, odometers: odometersOf(state), watchesFrom: trustedAt, surprisedAt };
   }
 
   /** Returns the last sweep under the new model. */
@@ -258,6 +265,7 @@ export class Learner {
     if (freshFrom !== undefined) state.keyframes = state.keyframes.filter(({ at }) => at >= freshFrom);
     const onset = Math.max(freshFrom ?? 0, ...model.paths.map(({ stages }) => stages.at(-1)!.from));
     state.changedAt = Math.max(state.changedAt, onset);
+    if (explainsFrom < Infinity && arrivals.length === 0) state.surprisedAt = state.at;
     state.trustedAt = freshFrom === undefined ? (state.trustedAt ?? state.at) : state.at;
     const isSame = (paths: readonly { id: number }[]): boolean =>
       [paths, fitter.paths, state.model?.paths.filter(isPresent) ?? []]
@@ -359,7 +367,7 @@ export class Learner {
     const from = Math.max(state.at - sweeps + 1, ...present.map(({ stages }) => stages.at(-1)!.from + 1));
     // A faint path that the model was never sure of may be the model's own mistake.
     const isDoubted = !level.isSure && !path.hasChanged && powerOf(path) * Math.max(1, ratio) < STRONG_POWER;
-    const isSettling = level.age - sweeps < LONGEST_DOUBT && !isStep;
+    const isSettling = level.age - sweeps < LONGEST_DOUBT * (level.isSure ? 1 : 4) && !(isStep && level.isSure);
     const isPart = ({ id, partOf = id }: LearntPath): boolean => partOf === path.id;
     const total = present.reduce((sum, each) => sum + powerOf(each) * (isPart(each) ? ratio : 1), 0);
     // The others' processes are measured against the reference, so they start afresh with it.

@@ -121,7 +121,8 @@ export function spreadOf(
   const ofNoise = (2 * level.noiseMw) / Math.max(mean(spanOf(level)), level.noiseMw);
   const isYoung = sweeps < YOUNG_SWEEPS;
   const mayBeDeep = isYoung || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
-  const isDeep = isRanked || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 10);
+  const othersFade = others.some(({ spread }) => spread && spread.variance * spread.ownShare > FADING_VARIANCE);
+  const isDeep = isRanked || (isYoung && othersFade) || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 10);
   const variance = isDeep ? Math.max(apart, (isYoung ? 4 : 2) * FADING_VARIANCE) : apart;
   // Amplitudes have lighter tails than powers, and the same time scale.
   const seen = sweepsPerSampleOf(

@@ -1,6 +1,6 @@
 // Has a path's mean level changed against the others', or has the path gone? Such a change still fits the model, so it
 // is tested on the paths' own powers, whose means over some sweeps are taken as Gamma variables.
-import { mean } from '../mean.ts';
+import { mean, median } from '../mean.ts';
 import { FADING_VARIANCE, GONE_SHARE, LEAST_LEVEL_SPREAD, LEVEL_COST, LEVEL_SWEEPS, TRANSMITTER } from './constants.ts';
 import { type Level, spreadOf, sumOf } from './level-series.ts';
 
@@ -28,6 +28,9 @@ interface Tested {
 }
 
 const LEAST_VARIANCE = (4 * LEAST_LEVEL_SPREAD) ** 2;
+/** A path so far above its noise shows a step at once, so one that takes longer to show is none. */
+const PLAIN_NOISES = 50;
+const EDGE_SWEEPS = 3;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
 const CLEAR_LEAD = 8;
@@ -49,7 +52,10 @@ function varianceOf({ spread, baselineSweeps }: Level, sweeps: number): number {
   const { variance, sweepsPerSample, samples } = spread!;
   const share = (count: number): number => sweepsPerSample / (count + sweepsPerSample / 2);
   // A variance from a few samples may be far too small.
-  return variance * (1 + 8 / samples) * Math.min(1.5, share(sweeps) + share(baselineSweeps)) + LEAST_VARIANCE;
+  return (
+    variance * (1 + Math.min(8 / samples, 1 + 20 * variance)) * Math.min(1.5, share(sweeps) + share(baselineSweeps)) +
+    LEAST_VARIANCE
+  );
 }
 
 /** Twice the log likelihood ratio for a path that has `ratio` times its baseline. */
@@ -78,20 +84,35 @@ function test(
     const step = Math.log(Math.max(LEAST_RATIO, ratio));
     if (Math.abs(step) < (levelDb * Math.LN10) / 10) continue;
     // A gradual change may be the model's own error coming to light, so it must exceed that as well.
-    const extra = isStep(level, others, sweeps, ratio) ? 0 : level.isSure ? 4 * level.modelVariance : 100;
+    const isPlain = level.noiseMw < (level.baselineMw * gainOf(others, sweeps)) / PLAIN_NOISES;
+    const isSudden =
+      isStep(level, others, sweeps, ratio) && (level.isSure || !isPlain || hasEdge(level, others, sweeps, ratio));
+    const extra = isSudden ? 0 : level.isSure ? 4 * level.modelVariance : 100;
     const deviance = devianceOf(level, others, sweeps, ratio, extra);
     if (deviance > Math.max(least, best?.deviance ?? 0)) best = { level, sweeps, ratio, deviance };
   }
   return best;
 }
 
+/** Of the amplitude, from a ratio of powers. */
+const changeOf = (ratio: number): number => Math.sqrt(Math.max(0, ratio)) - 1;
+
+/** Most of the change came from one sweep to the next. */
+function hasEdge(level: Level, others: readonly Level[], sweeps: number, ratio: number): boolean {
+  const changeAt = (skip: number): number => changeOf(ratioOf(level, others, EDGE_SWEEPS, skip));
+  for (let skip = Math.max(EDGE_SWEEPS, Math.floor(0.7 * sweeps)); skip <= 1.3 * sweeps; skip++)
+    if ((changeAt(skip - EDGE_SWEEPS) - changeAt(skip)) / changeOf(ratio) > 3 / 4) return true;
+  return sweeps < EDGE_SWEEPS;
+}
+
+/** The sweeps just before had next to none of the change, and the first ones after had most of it. */
 function isStep(level: Level, others: readonly Level[], sweeps: number, ratio: number): boolean {
   const known = Math.min(level.powersMw.length, ...others.map(({ powersMw }) => powersMw.length));
-  const earlier = Math.min(Math.max(sweeps, 8), known - sweeps);
+  const [earlier, first] = [Math.min(Math.max(sweeps >> 1, 8), known - sweeps), Math.ceil(sweeps / 2)];
   return (
     earlier > 0 &&
-    Math.abs(Math.sqrt(Math.max(0, ratioOf(level, others, earlier, sweeps))) - 1) <
-      Math.abs(Math.sqrt(Math.max(0, ratio)) - 1) / 3
+    Math.abs(changeOf(ratioOf(level, others, earlier, sweeps)) / changeOf(ratio)) < 1 / 4 &&
+    changeOf(ratioOf(level, others, first, sweeps - first)) / changeOf(ratio) > 3 / 4
   );
 }
 
@@ -137,7 +158,13 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
 
   // The later sweeps say what the level has become. The earlier ones may be from before the change, or during it.
   const later = Math.max(sensitivity.confirmSweeps, Math.round(0.7 * sweeps));
-  const ratio = ratioOf(level, others, later);
+  const ratio =
+    level.spread!.variance < FADING_VARIANCE
+      ? median(Array.from({ length: later }, (_, skip) => ratioOf(level, others, 1, skip)))
+      : ratioOf(level, others, later);
+  // The change must have lasted for all of the sweeps that are to confirm it.
+  const first = Math.ceil(later / 3);
+  if (!fades && changeOf(ratioOf(level, others, first, later - first)) / changeOf(ratio) < 1 / 2) return undefined;
   const noise = level.noiseMw / level.baselineMw / gainOf(others, later);
   const spread = Math.sqrt(Math.min(1, level.noiseSweeps / later));
   const limit = Math.max(GONE_SHARE, Math.min(noise, 0.12));

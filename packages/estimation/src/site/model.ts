@@ -1,5 +1,6 @@
 // What is believed about a site, as plain JSON. Amplitudes are counted in the RMS of their sweep, powers in its mean
 // power, gains in nepers, and time in sweeps since the site started.
+import { STEADY_SHARE } from './constants.ts';
 
 /**
  * How a path's complex amplitude varies against that of the reference, which is the first path that is present.
@@ -86,7 +87,7 @@ export interface SiteModel extends Model<LearntPath> {
   residualDb: number;
   /** The power from which one more path would have been found. */
   detectionLimit: number;
-  /** The sweeps that it rests on. */
+  /** The sweeps over which its keyframes were gathered. */
   sweeps: number;
   /** The multiplications that its fit took. */
   work?: number;
@@ -113,6 +114,12 @@ export function varyingPowerOf({ stages }: Path): number {
   const { isRing, variance, power, arc = 1 } = stages.findLast(({ process }) => process)!.process!;
   return isRing ? power * arc : Math.min(power, variance);
 }
+
+export const isSteady = (path: Path): boolean => varyingPowerOf(path) < STEADY_SHARE * powerOf(path);
+
+/** It has kept its level while its phase went round. A change of that level doesn't undo what that showed. */
+export const isFullRing = ({ stages }: Path): boolean =>
+  stages.some(({ process }) => process?.isRing && (process.arc ?? 1) > 0.5);
 
 /** The process of a path of which only the power is known. */
 export const openProcess = (power: number): Process => ({ isRing: false, mean: [0, 0], variance: power, power });

@@ -227,7 +227,13 @@ export class Posterior {
       for (let port = 0; port < rows.ports; port++)
         equations.addPrior(this.looks.length + port, term, 1 / list[at], -this.portValue(hypothesis, port, term));
     }
-    this.score = this.cost + equations.factor();
+    // The transmitter's level has no scale of its own. Without this, two large waves that cancel would seem likelier than one.
+    const ofScale = this.looks.reduce(
+      (sum, { at }, index) =>
+        sum + Math.log(stageAt(hypothesis.paths[this.fits[index].present[0]], at)!.process!.power),
+      0,
+    );
+    this.score = this.cost + ofScale + equations.factor();
     this.work +=
       equations.work / 4 +
       this.looks.length * rows.count * (200 + (equations.blockWidth + perPort + this.ofReadings) ** 2 / 2);

@@ -1,4 +1,5 @@
 // A path's process as a prior on its amplitude in each look, and how the process is learnt from those amplitudes.
+import { mean as meanOfAll, median } from '../mean.ts';
 import { LEAST_LEVEL_SPREAD, RING_NOISES, WILD_LEVEL_SQUARE } from './constants.ts';
 import { robustLoss } from './forward.ts';
 import type { Process } from './model.ts';
@@ -75,23 +76,31 @@ function spreadOf(
   least: number,
   parts: number,
 ): { variance: number; cost: number } {
-  let variance = Math.max(least, 2 * squares.toSorted((a, b) => a - b)[squares.length >> 1]);
-  for (let round = 0; round < 4; round++) {
-    let [sum, total] = [0, 0];
-    for (let at = 0; at < squares.length; at++) {
-      const whole = variance + noises[at];
-      const weight = amplitudes[at].weight / (whole * whole);
-      sum += weight * (Math.min(squares[at], (WILD_LEVEL_SQUARE / parts) * whole) - noises[at]);
-      total += weight;
+  const from = (start: number): { variance: number; cost: number } => {
+    let variance = Math.max(least, start);
+    for (let round = 0; round < 4; round++) {
+      let [sum, total] = [0, 0];
+      for (let at = 0; at < squares.length; at++) {
+        const whole = variance + noises[at];
+        const weight = amplitudes[at].weight / (whole * whole);
+        sum += weight * (Math.min(squares[at], (WILD_LEVEL_SQUARE / parts) * whole) - noises[at]);
+        total += weight;
+      }
+      variance = Math.max(0, sum / total) + least;
     }
-    variance = Math.max(0, sum / total) + least;
-  }
-  let cost = 0;
-  for (let at = 0; at < squares.length; at++) {
-    const whole = (variance + noises[at]) / parts;
-    cost += amplitudes[at].weight * (robustLoss(squares[at] / whole, WILD_LEVEL_SQUARE) + parts * Math.log(whole));
-  }
-  return { variance, cost };
+    let cost = 0;
+    for (let at = 0; at < squares.length; at++) {
+      const whole = (variance + noises[at]) / parts;
+      cost += amplitudes[at].weight * (robustLoss(squares[at] / whole, WILD_LEVEL_SQUARE) + parts * Math.log(whole));
+    }
+    return { variance, cost };
+  };
+  // A few far amplitudes are outliers. Many are a path that has begun to vary, which the median alone would miss.
+  const [robust, plain] = [2 * median(squares), meanOfAll(squares)];
+  const first = from(robust);
+  if (plain < 3 * (first.variance + noises[0])) return first;
+  const second = from(plain);
+  return second.cost < first.cost ? second : first;
 }
 
 /** The process, of either shape, under which these amplitudes are likeliest. The fit itself moves the mean of `last`. */

@@ -139,3 +139,6 @@ export function lookOf({ setup, geometry, count, ports }: Rows, sweep: Sweep, pi
     compared: undefined,
   };
 }
+
+/** The sweeps from the first of these looks to the last. */
+export const spanOf = (looks: readonly Look[]): number => looks[looks.length - 1].at - looks[0].at + looks[0].sweeps;

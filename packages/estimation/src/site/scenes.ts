@@ -3,9 +3,9 @@ import type { Reason, Scene } from '@fringewatch/field';
 import { type FittedWave, sceneOfWaves } from '../diagnostics/scene.ts';
 import { STRONG_WITHIN_DB } from '../model/constants.ts';
 import { negated } from '../model/offsets.ts';
-import { MATTERS_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import { MATTERS_POWER, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import type { Drift } from './drift.ts';
-import { type LearntPath, reportedPaths, reportedPowerOf as powerOf, type SiteModel } from './model.ts';
+import { isFullRing, type LearntPath, reportedPaths, reportedPowerOf as powerOf, type SiteModel } from './model.ts';
 import type { Rows } from './rows.ts';
 import { isLoose } from './summary.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
@@ -92,12 +92,24 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
     );
   if (sweep.freedom < strong.length)
     doubt('too-few-ports', `Too few ports gave a reading to be sure of the levels of ${present.length} paths.`);
+  // With a beat for every reading, any sweep fits, unless the paths are known to keep their levels as they turn.
+  if (
+    sweep.freedom >= strong.length &&
+    strong.length * (strong.length - 1) + 1 >= rows.count &&
+    !strong.slice(1).every(isFullRing)
+  )
+    doubt(
+      'too-few-ports',
+      `The array has too few ports to be sure of ${strong.length} paths that fade or hardly turn.`,
+    );
   if (strong.length > maxComponents)
     doubt(
       'diffuse',
       `The field holds more than the ${maxComponents} waves searched for, and may be diffuse. Only the strongest are listed.`,
     );
-  if (present.some((path) => matters(path) && (path.isContested || path.isSideOpen)))
+  // Waves that mostly cancel over the whole array are one of many such sets.
+  const cancels = present.reduce((sum, path) => sum + powerOf(path), 0) > MOST_TOTAL_POWER;
+  if (cancels || present.some((path) => matters(path) && (path.isContested || path.isSideOpen)))
     doubt('rival', 'Another set of paths fits the sweeps so far about as well.');
   if (present.some((path) => matters(path) && isLoose(rows, model, path)))
     doubt(

@@ -17,6 +17,7 @@ import {
 import { matchOf } from './likeness.ts';
 import {
   isPresent,
+  isSteady,
   type Noise,
   openProcess,
   type Path,
@@ -97,8 +98,12 @@ export class Search {
         continue;
       }
       if (this.evidence.isExhausted) break;
-      // What a change in the readings has brought, only another can end.
-      if (path.hasChanged || (this.evidence.isPlain(best.hypothesis, path) && !(triesAll && isFirst))) continue;
+      // The gains could take up a steady newcomer once the looks before it have gone, so only a change may end it.
+      if (
+        (path.hasChanged && isSteady(path)) ||
+        (this.evidence.isPlain(best.hypothesis, path) && !(triesAll && isFirst))
+      )
+        continue;
       isFirst = false;
       const poorer = this.score(without(best.hypothesis, path), { ...best, score: best.score + ADDITION_COST });
       // A path that only just pays stays, as a contested one, so that the model doesn't swing between two scenes.

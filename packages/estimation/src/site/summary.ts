@@ -1,17 +1,12 @@
 // What a fit has found, with its uncertainty, as the plain model that is stored.
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import {
-  ADDITION_COST,
-  LOOSEST_RADIANS,
-  MOST_STEADY_SIGNATURE,
-  RIVAL_GAP,
-  STEADY_SHARE,
-  STRONG_POWER,
-} from './constants.ts';
+import { ADDITION_COST, LOOSEST_RADIANS, MOST_SIGNATURE, RIVAL_GAP, STRONG_POWER } from './constants.ts';
 import { leadOf, leastPowerOf, leastSteadyPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { matchOf } from './likeness.ts';
 import {
+  isFullRing,
   isPresent,
+  isSteady,
   type LearntPath,
   type Model,
   type Noise,
@@ -22,7 +17,7 @@ import {
   varyingPowerOf,
 } from './model.ts';
 import { Posterior } from './posterior.ts';
-import type { Look, Rows } from './rows.ts';
+import { type Look, type Rows, spanOf } from './rows.ts';
 import { withWideReflectors } from './wide-reflectors.ts';
 
 /** A wrong scene leaves residuals that last, as scatter does. Over so many sweeps, it is taken to be scatter. */
@@ -47,7 +42,7 @@ export function summaryOf(
   const posterior = new Posterior(rows, looks, best.hypothesis, { array: 'all' }).refine(0);
   const { hypothesis, equations, offsetAt, meanAt } = posterior;
   const lasting = sweepsPerSample(hypothesis.noise);
-  const sweeps = looks.reduce((sum, look) => sum + look.sweeps, 0);
+  const sweeps = spanOf(looks);
   const reference = powerOf(hypothesis.paths.find(isPresent)!);
   const rivals = others
     .filter((other) => leadOf(best, other) < RIVAL_GAP)
@@ -95,19 +90,19 @@ export function summaryOf(
     ),
     portCovariances: Buffer.from(Float32Array.from(covariances).buffer).toString('base64'),
     residualDb: residualDbOf(hypothesis.noise),
-    detectionLimit: detectionLimitOf(rows, hypothesis, looks.length),
+    detectionLimit: detectionLimitOf(rows, hypothesis, looks),
     sweeps,
   };
 }
 
 /** The larger of what a path needs if it turns, and what may hide in the ports' own errors if it never does. */
-function detectionLimitOf(rows: Rows, model: Model, looks: number): number {
+function detectionLimitOf(rows: Rows, model: Model, looks: readonly Look[]): number {
   const { noise, portVariances, paths } = model;
   const unknowns = 2 * paths.filter(isPresent).length;
   // A path also pays for the thousand or so places where it could have been.
   const cost = 3 * ADDITION_COST;
   const ofSweep = (4 * noise.variance * (1 + noise.knee ** 2)) / Math.max(1, rows.count - unknowns);
-  const samples = looks / sweepsPerSample(noise);
+  const samples = looks.length / sweepsPerSample(noise);
   const turning = ofSweep * (Math.sqrt((2 * cost) / samples) + cost / samples);
   const terms =
     rows.responses.length > 0
@@ -117,7 +112,7 @@ function detectionLimitOf(rows: Rows, model: Model, looks: number): number {
   const freedom = Math.max(1, rows.ports * terms.length - 2 * unknowns);
   const steady =
     rows.frequencies > 1 && rows.responses.length === 0 ? 0 : 3 * pattern * Math.min(1, Math.expm1(cost / freedom));
-  return Math.max(turning, steady, leastPowerOf(rows, model, looks), leastSteadyPowerOf(rows, model));
+  return Math.max(turning, steady, leastPowerOf(rows, model, spanOf(looks)), leastSteadyPowerOf(rows, model));
 }
 
 /** The RMS phase over the array that one sigma of a path's offset makes. */
@@ -129,13 +124,19 @@ export function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel,
   );
 }
 
-const isSteady = (path: Path): boolean => varyingPowerOf(path) < STEADY_SHARE * powerOf(path);
-
-/** Its direction isn't fixed. A path that has never turned shows only half of its signature, so less may be asked of that. */
-export const isLoose = (rows: Rows, model: SiteModel, path: LearntPath): boolean =>
-  !path.wide &&
-  (looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS ||
-    (isSteady(path) && path.signatureVariances[0] + path.signatureVariances[1] > MOST_STEADY_SIGNATURE));
+/**
+ * Its direction isn't fixed. A signature may be so far from a plane wave that other directions suit it as well, which
+ * comes sooner on few ports, and for a path that has never turned and so shows only half of its signature. A path that has gone round at one level has proved its signature.
+ */
+export function isLoose(rows: Rows, model: SiteModel, path: LearntPath): boolean {
+  const reference = model.paths.find(isPresent)!;
+  if (path === reference) return false;
+  const variance = [path, reference].flatMap(({ signatureVariances }) => signatureVariances).reduce((a, b) => a + b);
+  return (
+    (!path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS) ||
+    (!isFullRing(path) && variance > rows.ports * MOST_SIGNATURE[isSteady(path) ? 'steady' : 'varying'])
+  );
+}
 
 /** The model can't be mistaken about it, so that even a gradual change of it is a change in the readings. */
 export function isSure(rows: Rows, model: SiteModel, path: LearntPath): boolean {

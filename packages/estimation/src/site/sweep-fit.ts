@@ -69,6 +69,8 @@ export class SweepFit {
   private readonly forward: Forward;
   private readonly covariances: Float32Array;
   private readonly priors: Process[];
+  /** The amplitude by which a young model may miss a port, in a mix of the paths' phases that it has not seen. */
+  private readonly unseenError: number;
 
   constructor(
     private readonly rows: Rows,
@@ -78,6 +80,11 @@ export class SweepFit {
     this.forward = new Forward(rows, { ...model, paths: model.paths.map((path) => ({ ...path, driftScale: 1 })) });
     this.covariances = new Float32Array(Uint8Array.from(Buffer.from(model.portCovariances, 'base64')).buffer);
     this.priors = widePriors(this.paths.length);
+    const errorOf = ({ signatureVariances: [level, phase] }: LearntPath): number => level + phase;
+    const variance = this.paths
+      .slice(1)
+      .reduce((sum, path) => sum + powerOf(path) * (errorOf(path) + errorOf(this.paths[0])), model.detectionLimit / 4);
+    this.unseenError = 2 * Math.sqrt(variance) * Math.min(1, DISAGREEMENT.youngSweeps / model.sweeps);
   }
 
   /** The sweep must be calibrated, and hold a reading of a port that is not left out. If it fits, the memory takes it in. */
@@ -166,7 +173,7 @@ export class SweepFit {
       // The model's own error is an amplitude, which near a null is many dB. So it is judged against a usual port's.
       const isPlain =
         Math.abs(measured - fitted) >
-        (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2);
+        Math.max(this.unseenError, (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2));
       // An error that has grown by degrees is the model's, or a gain that drifts, and the next fit must see it.
       const isSudden = isOut || Math.abs(strains[port]) < DISAGREEMENT.strain;
       if (square > DISAGREEMENT.square / (isOut ? 2 : 1) && isPlain && isSudden) {

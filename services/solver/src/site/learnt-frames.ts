@@ -45,7 +45,9 @@ export function trackLearntFrame(
   const all = placementOf(levels);
   // A weak wave that can't be in the sky is the array's doing, and must not cost the others their bearings.
   const plain = levels.filter(({ powerDbm }) => powerDbm > levels[0].powerDbm - PLAIN_DB);
-  const isSpoilt = all.placed.reasons.some(({ code }) => code === 'out-of-sight') && plain.length < levels.length;
+  const isSpoilt =
+    all.placed.reasons.some(({ code }) => code === 'out-of-sight' || code === 'impossible-offset') &&
+    plain.length < levels.length;
   const { tracks, placed } =
     [isSpoilt ? placementOf(plain) : all].find((each) => each.placed.reasons.length === 0) ?? all;
   const { schema, site, seq, time, ports } = head;

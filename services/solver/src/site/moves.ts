@@ -17,7 +17,7 @@ export interface Move extends Pick<PathChange, 'together' | 'rate'> {
 /** Each path that is reported has a new baseline. A jump has been confirmed already. `describe` brings the bearings up to date. */
 export function findMoves(state: SiteState, hasJumped: boolean, context: Context, describe: () => void): Move[] {
   const { rules, prepared, confirmSweeps, site } = context;
-  const { at, drifts } = state.learner;
+  const { at, drifts, levels } = state.learner;
   const tracks = state.tracks.filter((track) => isModelled(track) && track.id !== state.anchor?.track);
   const moveOf = ({ now, baseline }: Track): Vector => gapOf(now.offset, baseline.offset, prepared);
   const isDrifting = Object.values(drifts).some(({ variance }) => variance > 0);
@@ -26,7 +26,9 @@ export function findMoves(state: SiteState, hasJumped: boolean, context: Context
     if (!isDrifting || hasJumped) delete track.moving;
     else track.moving ??= { moves: 0, since: at };
     const move = moveOf(track);
+    const isSure = hasJumped || levels.some(({ id, isSure }) => id === track.pathId && isSure);
     const isAway =
+      isSure &&
       lengthOf(move) > rules.sigmas * Math.sqrt((now.variance + baseline.variance) / 2) &&
       lengthOf(move) >=
         movedThreshold(move, now.description?.state, context) * FURTHER_MOVE ** (track.moving?.moves ?? 0);
