@@ -10,7 +10,17 @@ import { buildPage } from './build-page.mjs';
  * Loading these from their hundreds of files would be most of a short command's time. They stay dependencies, so that
  * their licences and advisories come with the package.
  */
-const INLINED = ['commander', 'luxon', 'ml-matrix', 'papaparse', 'rxjs', 'yaml', 'zod'];
+const INLINED = [
+  'chardet',
+  'commander',
+  'damerau-levenshtein',
+  'luxon',
+  'ml-matrix',
+  'papaparse',
+  'rxjs',
+  'yaml',
+  'zod',
+];
 
 const outdir = process.argv[2] ?? 'dist';
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -77,6 +77,15 @@ it('follows growing logs, and goes on without one that has stopped or never bega
   await until(() => source.powers('a2').length).toBe(1);
 });
 
+it('reads a saved log without a zone as UTC, whatever the host’s', async () => {
+  vi.stubEnv('TZ', 'Asia/Tokyo');
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'a0'), spectrumRows('rtl_power', stampOf(NOON_MS), CARRIER_HZ, -50));
+  const source = runSource({ kind: 'rtl_power', path: 'a0', ports: ['a0'] }, { folder, sweep: { periodSeconds: 1 } });
+  await source.ended;
+  expect(source.readings).toMatchObject([{ timeMs: NOON_MS }]);
+});
+
 it('says when saved logs do not reach the site’s frequency', async () => {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'a0'), spectrumRows('rtl_power', stampOf(NOON_MS), 100e6, -50));

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { curveSchema } from './curve.ts';
 import { POWER_UNITS } from './power.ts';
+import { whereSchema } from './site/recording.ts';
 import { SAFE_NAME } from './topics.ts';
 
 const text = z.string().min(1);
@@ -46,7 +47,14 @@ const scale = {
   curves: z.record(z.string(), curveSchema).optional(),
 };
 
-const lines = { ...instrument, ...scale, columns: z.array(label).min(1).optional() };
+const fields = {
+  /** Only lines or messages whose fields have one of these values are read. */
+  where: whereSchema.optional(),
+  /** In Luxon's tokens. */
+  timeFormat: text.optional(),
+};
+
+const lines = { ...instrument, ...scale, ...fields, columns: z.array(label).min(1).optional() };
 
 const serialSchema = z.strictObject({
   kind: z.literal('serial'),
@@ -106,11 +114,12 @@ const mqttSchema = z.strictObject({
   passwordFile: text.optional(),
   caFile: text.optional(),
   topic: text.regex(/^[^+#]*$/, 'use {port} or {channel} in place of a wildcard'),
-  /** A path into a JSON payload. The payload is a bare number when absent. */
+  /** A JSONPath into the payload. The payload is a bare number when absent. */
   value: text.optional(),
   time: text.optional(),
   /** A path to the value's frequency, or to a list of them for a list of values. */
   frequency: text.optional(),
+  ...fields,
   ...instrument,
   ...scale,
 });

@@ -1,16 +1,25 @@
 import { parseNumber, splitQuantity, withPlainMinus } from './numbers.ts';
 
-export const POWER_UNITS = ['dBm', 'dBW', 'dBuV', 'dBmV', 'W', 'mW', 'uW', 'nW', 'pW'] as const;
+const PLAIN_UNITS = ['dBm', 'dBW', 'dBuV', 'dBmV', 'W', 'mW', 'uW', 'nW', 'pW'] as const;
+/** Radios report whole numbers of a part of a decibel, and some leave out the sign. */
+export const SCALED_UNITS = ['0.1dBm', '0.01dBm', '-dBm', '-0.5dBm', '-0.1dBm'] as const;
+/** `linearAmplitude` is a voltage or field strength on any scale, of which 1 is read as 0 dBm. */
+export const POWER_UNITS = [...PLAIN_UNITS, ...SCALED_UNITS, 'linearAmplitude'] as const;
 /** Grafana puts an SI prefix before dBm too, and so writes 0.97 dBm as 970 mdBm. */
-const PREFIXED = { mdBm: 1e-3, udBm: 1e-6 } as const;
-export type PowerUnit = (typeof POWER_UNITS)[number] | keyof typeof PREFIXED;
+export type PowerUnit = (typeof POWER_UNITS)[number] | 'mdBm' | 'udBm';
+
+const DBM_PER_COUNT = {
+  ...{ '0.1dBm': 0.1, '0.01dBm': 0.01, '-dBm': -1, '-0.5dBm': -0.5, '-0.1dBm': -0.1 },
+  ...{ mdBm: 1e-3, udBm: 1e-6 },
+};
+const isScaled = (unit: PowerUnit): unit is keyof typeof DBM_PER_COUNT => unit in DBM_PER_COUNT;
 
 /** Why a reading has no value. */
 export type MissingCause = 'empty' | 'no-value' | 'overload' | 'unreadable';
 
 /** Voltage levels are across 50 Ω. */
 const DBM_AT_ONE_VOLT = 30 - 10 * Math.log10(50);
-const REFERENCE_DBM: Record<(typeof POWER_UNITS)[number], number> = {
+const REFERENCE_DBM: Record<(typeof PLAIN_UNITS)[number], number> = {
   dBm: 0,
   dBW: 30,
   dBuV: DBM_AT_ONE_VOLT - 120,
@@ -54,7 +63,8 @@ export const saysNoValue = (text: string): boolean => NO_VALUE.test(withPlainMin
 
 /** Null for a linear power that is not positive. */
 function toDbm(value: number, unit: PowerUnit): number | null {
-  if (unit === 'mdBm' || unit === 'udBm') return toDbm(value * PREFIXED[unit], 'dBm');
+  if (isScaled(unit)) return toDbm(value / (1 / DBM_PER_COUNT[unit]), 'dBm');
+  if (unit === 'linearAmplitude') return toDbm(value * Math.abs(value), 'mW');
   const powerDbm = (unit.startsWith('dB') ? value : 10 * Math.log10(value)) + REFERENCE_DBM[unit];
   return Number.isFinite(powerDbm) ? powerDbm : null;
 }

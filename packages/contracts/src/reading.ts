@@ -1,3 +1,6 @@
+/** Frequencies that differ by less than this share, a crystal's tolerance, may be measurements of one carrier. */
+export const CARRIER_DRIFT = 2e-5;
+
 /** One port's power, however it arrived. */
 export interface Reading {
   port: string;

@@ -127,6 +127,8 @@ function columnProblems(config: LinesConfig, site: Ports): Problem[] {
   }
   const twice = repeated(columns.filter((column) => column !== 'skip' && !isPort(column)));
   if (twice) problems.push(['columns', `"${twice}" is listed twice`]);
+  if (Object.keys(config.where ?? {}).some((name) => !columns.includes(name)))
+    problems.push(['where', 'with columns, list the field that tells senders apart as sender, and name that here']);
   const long = columns.includes('port') && columns.includes('power');
   if (!long && (columns.includes('port') || columns.includes('power') || !columns.some(isPort))) {
     problems.push(['columns', 'name ports, or both port and power']);
@@ -148,7 +150,11 @@ function switchProblems(config: ScpiConfig, site: Ports): Problem[] {
 }
 
 function mqttProblems(config: MqttConfig, site: Ports): Problem[] {
-  const problems = unparted('topic', [config.topic, config.value ?? ''], allWires(config, site));
+  const problems = unparted(
+    'topic',
+    [config.topic, config.value ?? '', ...Object.values(config.where ?? {}).flat()],
+    allWires(config, site),
+  );
   const wild = allWires(config, site).find((wire) => /[+#]/.test(fillIn(config.topic, wire)));
   if (wild) problems.push(['topic', `the topic of "${wild.port}" would hold a wildcard`]);
   if (config.passwordEnv && config.passwordFile) problems.push(['passwordFile', 'give this or passwordEnv, not both']);
@@ -156,6 +162,8 @@ function mqttProblems(config: MqttConfig, site: Ports): Problem[] {
   if (config.frequency && !config.value) {
     problems.push(['frequency', 'a payload with a frequency needs a path to its value too']);
   }
+  if (config.where && !config.value) problems.push(['where', 'a payload with fields needs a path to its value too']);
+  if (config.timeFormat && !config.time) problems.push(['timeFormat', 'give the path to the time as well']);
   for (const key of ['username', 'passwordEnv', 'passwordFile', 'caFile'] as const) {
     if (config[key] && !config.url) problems.push([key, 'this is for another broker, so it needs a url']);
   }

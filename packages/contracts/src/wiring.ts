@@ -10,7 +10,7 @@ export interface Wire {
 type Ports = Pick<Site, 'ports'>;
 
 /** In `columns`, the words that are not ports. */
-export const COLUMN_ROLES = ['time', 'port', 'power', 'phase', 'sweep', 'frequency', 'skip'] as const;
+export const COLUMN_ROLES = ['time', 'port', 'power', 'phase', 'sweep', 'frequency', 'sender', 'skip'] as const;
 export type ColumnRole = (typeof COLUMN_ROLES)[number];
 
 export const isLines = (config: InstrumentConfig): config is LinesConfig =>

@@ -3,6 +3,9 @@ import { keepReading } from './keep-reading.ts';
 import type { SourceLink } from './source.ts';
 import { readingAt } from './testing.ts';
 
+// Fake timers don't reach this module.
+vi.mock('node:timers/promises', () => ({ setTimeout: (ms) => new Promise((resolve) => setTimeout(resolve, ms)) }));
+
 afterEach(() => void vi.useRealTimers());
 
 test('a failing source is tried ever less often, and promptly again once it has given a reading', async () => {

@@ -5,6 +5,9 @@ import { SpoolPublisher } from './publisher.ts';
 import type { Spool } from './spool.ts';
 import { readingAt, SpoolBench } from './testing.ts';
 
+// Fake timers don't reach this module.
+vi.mock('node:timers/promises', () => ({ setTimeout: (ms) => new Promise((resolve) => setTimeout(resolve, ms)) }));
+
 beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] }));
 afterEach(() => void vi.useRealTimers());
 

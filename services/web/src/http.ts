@@ -3,12 +3,12 @@ import {
   describeProblem,
   InputError,
   messageOf,
-  parseTime,
   plainWords,
   problemsOf,
   quoted,
   type Site,
 } from '@fringewatch/contracts';
+import { parseTime } from '@fringewatch/formats/time';
 import type { Logger } from '@fringewatch/runtime';
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';

@@ -78,6 +78,10 @@ function recordingProblems({ recording, sweep }: Partial<SiteSettings>, ports: P
     if (names.has(name)) problems.push({ path, message: 'another port has the same name' });
     names.add(name);
   }
+  if (Array.isArray(recording?.time) && !recording.timeFormat)
+    problems.push({ path: ['recording', 'time'], message: 'a time in several columns needs recording.timeFormat' });
+  if (recording?.timeFormat && (recording.timeUnit || recording.epoch))
+    problems.push({ path: ['recording', 'timeFormat'], message: 'give either this, or timeUnit and epoch' });
   if (recording?.holdSeconds && sweep && !sweep.periodSeconds) {
     problems.push({
       path: ['recording', 'holdSeconds'],

@@ -7,10 +7,13 @@ export type Epoch = (typeof EPOCHS)[number];
 
 const text = z.union([z.string().trim().min(1), z.number().transform(String)]);
 
+/** Names of fields, each with the values that it may have. */
+export const whereSchema = z.record(z.string(), z.union([text.transform((one) => [one]), z.array(text).min(1)]));
+
 /** What a site file may state about its recordings, where their headers leave it open. */
 export const recordingSchema = z.strictObject({
-  /** The names of columns. */
-  time: text.optional(),
+  /** The names of columns. A time of a stated format may be in several, which are joined by spaces. */
+  time: z.union([text, z.array(text).min(1)]).optional(),
   port: text.optional(),
   power: text.optional(),
   phase: text.optional(),
@@ -21,9 +24,13 @@ export const recordingSchema = z.strictObject({
   /** The file's own name for each port that has one. */
   ports: z.record(z.string(), text).optional(),
   /** Only rows and series whose column or tag has one of these values are read. */
-  where: z.record(z.string(), z.union([text.transform((one) => [one]), z.array(text).min(1)])).optional(),
+  where: whereSchema.optional(),
   unit: z.enum(POWER_UNITS).optional(),
   epoch: z.enum(EPOCHS).optional(),
+  /** Of times that are numbers, where their column names none. */
+  timeUnit: z.enum(['s', 'ms', 'us', 'ns']).optional(),
+  /** In Luxon's tokens. */
+  timeFormat: text.optional(),
   /** Levels that stand for "no signal", in place of the usual ones. */
   noValueDbm: z.array(z.number()).max(16).optional(),
   /** For a history that stores only changes: how long a port's last value stands. */

@@ -1,4 +1,6 @@
-import { messageOf, parseTime, type Reading, type TimeRules, quoted } from '@fringewatch/contracts';
+import { messageOf, type Reading, quoted } from '@fringewatch/contracts';
+import { parseTime } from '../time/parse.ts';
+import type { TimeRules } from '../time/written.ts';
 import type { Drop } from './drop.ts';
 
 /** Clocks that were never set start from 1970 or 2000. */

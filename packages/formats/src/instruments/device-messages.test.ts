@@ -1,11 +1,19 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { DeviceMessageReader } from './device-messages.ts';
 import { scaleOf } from './scale.ts';
 
 const NOW_MS = Date.UTC(2026, 0, 14, 18, 36, 53);
 const tasmota = (time: string, counts = 1024) => `{"Time":"${time}","ANALOG":{"A0":${counts}}}`;
 
-function device(rules: { topic?: string; value?: string; time?: string; frequency?: string; site?: any }) {
+function device(rules: {
+  topic?: string;
+  value?: string;
+  time?: string;
+  frequency?: string;
+  site?: any;
+  where?: any;
+  times?: any;
+}) {
   const drops: string[] = [];
   const drop = (cause: string) => void drops.push(cause);
   const reader = new DeviceMessageReader({
@@ -56,9 +64,12 @@ it('reads several ports from one message', () => {
   expect(send('{"ANALOG":{"A1":1024,"A2":1040}}')).toMatchObject([{ powerDbm: -44 }, { port: 'a1', powerDbm: -45 }]);
 });
 
-it.each(['$.rf[1].level', 'rf.1.level', 'rf[1]["a.b"]'])('follows the path %s', (value) => {
-  expect(device({ value }).send('{"rf":[0,{"level":1024,"a.b":1024}]}')[0].powerDbm).toBe(-44);
-});
+it.each(['$.rf[1].level', 'rf.1.level', "rf[-1]['level']", '$..level', 'rf[1]["a.b"]'])(
+  'follows the path %s',
+  (value) => {
+    expect(device({ value }).send('{"rf":[0,{"level":1024,"a.b":1024}]}')[0].powerDbm).toBe(-44);
+  },
+);
 
 it('counts what holds no reading', () => {
   const { send, drops } = device({ value: 'constructor' });
@@ -78,4 +89,75 @@ it('reads a frequency, a list of them, or a list of values at the band', () => {
   const band = device({ value: 'v', site: { frequencyHz: 433.5e6, band: { frequenciesHz: [433e6, 434e6] } } });
   expect(pairs(band.send('{"v":[1024,512]}'))).toEqual(both);
   expect([band.send('{"v":[1024]}'), band.drops]).toEqual([[], ['unreadable']]);
+});
+
+it('follows names with a hyphen, a space or only digits', () => {
+  const { send } = device({ value: 'ADS1115-48.rf in.7' });
+  expect(send('{"ADS1115-48":{"rf in":{"7":1024}}}')).toMatchObject([{ powerDbm: -44 }]);
+});
+
+it('reads a time of a stated format', () => {
+  const { send } = device({ value: 'v', time: 't', times: { timeFormat: 'yyMMddHHmmss' } });
+  expect(send('{"v":1024,"t":260114183650}')[0].timeMs).toBe(NOW_MS - 3000);
+});
+
+describe('an uplink that several gateways have heard', () => {
+  const COUNTS = { A1: 1024, A2: 1040 };
+  const uplink = (gateways: string[], devEui = 'd1') =>
+    JSON.stringify({
+      deviceInfo: { devEui },
+      rxInfo: gateways.map((gatewayId) => ({
+        gatewayId,
+        rssi: COUNTS[gatewayId],
+        at: `2026-01-14T18:36:5${gatewayId[1]}Z`,
+      })),
+    });
+  const BY_KEY = { topic: 'up', value: "rxInfo[?@.gatewayId=='{channel}'].rssi" };
+  const BOTH = [
+    { port: 'a0', powerDbm: -44 },
+    { port: 'a1', powerDbm: -45 },
+  ];
+
+  it("gives each port its own gateway's level and time, in any order", () => {
+    const { send, drops } = device({ ...BY_KEY, time: "rxInfo[?@.gatewayId=='{channel}'].at" });
+    const timed = BOTH.map((reading, at) => ({ ...reading, timeMs: NOW_MS - 2000 + 1000 * at }));
+    expect([send(uplink(['A1', 'A2'])), send(uplink(['A2', 'A1']))]).toEqual([timed, timed]);
+    expect([send(uplink(['A2'])), drops]).toEqual([[timed[1]], ['no-field']]);
+  });
+
+  it('is refused where a filter finds two items', () => {
+    const { send, drops } = device(BY_KEY);
+    expect([send(uplink(['A1', 'A1', 'A2'])), drops]).toMatchObject([[BOTH[1]], ['several-values']]);
+  });
+
+  it('is refused for good once a place in the list has meant two gateways', () => {
+    const { send, drops } = device({ value: 'rxInfo[0].rssi' });
+    const orders = [['A1', 'A2'], ['A1'], ['A2', 'A1'], ['A1', 'A2']];
+    expect(orders.map((order) => send(uplink(order)).length)).toEqual([1, 1, 0, 0]);
+    expect(drops).toEqual(['list-order', 'list-order']);
+  });
+
+  it('is read from the sender that where names', () => {
+    const { send, drops } = device({ ...BY_KEY, where: { 'deviceInfo.devEui': ['D2'] } });
+    expect(['d1', 'd2', 'd1', 'd2'].map((sender) => send(uplink(['A1', 'A2'], sender)))).toMatchObject([
+      [],
+      BOTH,
+      [],
+      BOTH,
+    ]);
+    expect(drops).toEqual(['other-sender', 'other-sender']);
+  });
+
+  it('is refused once two senders have taken turns, but not when one has replaced another', () => {
+    const { send, drops } = device(BY_KEY);
+    expect(['d1', 'd2', 'd2', 'd1', 'd1'].map((sender) => send(uplink(['A1', 'A2'], sender)).length)).toEqual([
+      2, 2, 2, 0, 0,
+    ]);
+    expect(drops).toEqual(['mixed-senders', 'mixed-senders']);
+  });
+});
+
+it('gives a message to the port whose channel it names', () => {
+  const { send } = device({ value: 'v', topic: 'all', where: { node: ['{channel}'] } });
+  expect(send('{"node":"A2","v":1024}')).toMatchObject([{ port: 'a1', powerDbm: -44 }]);
 });

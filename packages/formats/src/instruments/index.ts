@@ -1,9 +1,10 @@
+export { LONGEST_LINE_BYTES } from '../text/line-splitter.ts';
 export { unpacked } from '../text/unpack.ts';
+export { ByteLines } from './byte-lines.ts';
 export { ArrivalClock, deviceTime } from './device-clock.ts';
 export { DeviceMessageReader } from './device-messages.ts';
 export type { Drop } from './drop.ts';
 export { FadingCorrector, type ReferenceLevel, type TimedReading } from './fading.ts';
-export { LineSplitter, LONGEST_LINE_BYTES } from './line-splitter.ts';
 export { SaturationWatch } from './saturation.ts';
 export { type Scale, scaleOf } from './scale.ts';
 export { SpectrumReader } from './spectrum.ts';

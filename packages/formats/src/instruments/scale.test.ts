@@ -23,6 +23,9 @@ it.each([
   ['dBuV', '76.99', -30],
   ['dBµV', '76.99', -30],
   ['W', '-30 dBm', -30],
+  ['0.1dBm', '-633', -63.3],
+  ['-dBm', '63', -63],
+  ['linearAmplitude', '0.1', -20],
 ] as const)('in %s reads %s as %d dBm', (unit, value, powerDbm) => {
   expect(read({ unit }, value)).toBeCloseTo(powerDbm, 2);
 });

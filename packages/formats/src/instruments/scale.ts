@@ -48,7 +48,13 @@ export function scaleOf(
     if (typeof power === 'number') return power;
     const level = parseNumber(value);
     const likeCounts = power === 'no-value' && level > WIDEST_DBM && level < SCPI_MARKS_FROM;
-    const advice = power === 'needs-curve' || likeCounts ? '; volts or counts need a curve' : '';
+    const likeTenths = power === 'no-value' && level < -WIDEST_DBM && level > -SCPI_MARKS_FROM;
+    const advice =
+      power === 'needs-curve' || likeCounts
+        ? '; volts or counts need a curve'
+        : likeTenths
+          ? '; for tenths of a dBm, set unit: 0.1dBm'
+          : '';
     drop(power, `port ${port} read ${quoted(value)}${advice}`);
     return null;
   };

@@ -1,4 +1,6 @@
-import { messageOf, parseTime, type SpectrumTool, type TimeRules, quoted } from '@fringewatch/contracts';
+import { messageOf, type SpectrumTool, quoted } from '@fringewatch/contracts';
+import { parseTime } from '../time/parse.ts';
+import type { TimeRules } from '../time/written.ts';
 import type { Drop } from './drop.ts';
 import type { TimedReading } from './fading.ts';
 import { numberIn, type SpectrumRow, spectrumRowOf } from './spectrum-row.ts';

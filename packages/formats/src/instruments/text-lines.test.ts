@@ -173,3 +173,22 @@ it('never throws, and gives only known ports and finite powers', () => {
   );
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
+
+describe('lines of two senders', () => {
+  const lines = ['mac=m1 a0=-61', 'mac=m2 a0=-80', 'mac=m1 a0=-62', 'mac=m2 a0=-81'];
+  const powersIn = ({ readings }) => readings.map(({ powerDbm }) => powerDbm);
+
+  it('are read for the one that where names, also from listed columns', () => {
+    const chosen = parse(lines, { where: { mac: ['m1'] } });
+    expect([powersIn(chosen), chosen.drops]).toEqual([
+      [-61, -62],
+      ['other-sender', 'other-sender'],
+    ]);
+    const rules = { columns: ['sender', 'a0'], where: { sender: ['m2'] } };
+    expect(powersIn(parse(['m1,-61', 'm2,-80'], rules))).toEqual([-80]);
+  });
+
+  it('are otherwise refused as soon as they have taken turns', () => {
+    expect(parse(lines, { selective: true }).drops).toEqual(['mixed-senders', 'mixed-senders']);
+  });
+});

@@ -1,10 +1,12 @@
 import { type ColumnRole, parseNumber, type Reading, saysNoValue, quoted } from '@fringewatch/contracts';
 import { withStampAsCell } from '../table/console-lines.ts';
+import { keyOfName } from '../table/columns.ts';
 import { frequencyOf } from '../table/frequencies.ts';
 import { type Column, ColumnNames, isLong, type NameRules } from './columns.ts';
 import type { Drop } from './drop.ts';
 import { cellsOf, type Fields, jsonFields, labelledFields, looksLikeTime } from './line-shapes.ts';
 import type { Scale } from './scale.ts';
+import { isAmong, SenderWatch } from './senders.ts';
 
 export interface ParsedLine {
   readings: Reading[];
@@ -17,6 +19,8 @@ export interface LineRules extends NameRules {
   selective: boolean;
   /** Settles the unit of a frequency that names none. */
   siteHz: number;
+  /** The values that named fields must have. */
+  where?: Record<string, string[]>;
   scale: Scale;
   drop: Drop;
 }
@@ -27,6 +31,7 @@ const isValue = (cell: string): boolean => /^[+\u2212-]?\.?\d/.test(cell) || say
 /** Reads an instrument's lines one by one. Its only memory is the last header. */
 export class TextLineParser {
   private readonly names: ColumnNames;
+  private readonly senders: SenderWatch;
   /** A line that names a few ports, and may only be a remark about them. */
   private possibleHeader?: string[];
 
@@ -35,6 +40,7 @@ export class TextLineParser {
     public header?: string[],
   ) {
     this.names = new ColumnNames(rules);
+    this.senders = new SenderWatch(rules.drop);
   }
 
   /** Undefined for a header, a comment, or a line that cannot be read, which is counted. */
@@ -85,7 +91,8 @@ export class TextLineParser {
 
   /** After a time, if there is one: a port and its power, or a value for each port. */
   private readUnnamed(line: string, cells: string[]): ParsedLine | undefined {
-    const { wires, byChannel, scale } = this.rules;
+    const { wires, byChannel, scale, where } = this.rules;
+    if (where) return this.refuse(line, 'names no fields, which where needs; list them in columns');
     const time = looksLikeTime(cells[0]) ? cells[0] : undefined;
     const values = cells.slice(time ? 1 : 0);
     if (values.at(-1) === '' && values.length !== wires.length) values.pop();
@@ -114,6 +121,14 @@ export class TextLineParser {
       if (!selective) drop('unknown-port', `the site has no port ${quoted(name)}`);
     };
 
+    const where = Object.entries(this.rules.where ?? {});
+    const isChosen = (name: string): boolean => where.some(([key]) => keyOfName(key) === keyOfName(name));
+    for (const [key, wanted] of where) {
+      const [, value] = fields.find(([name]) => keyOfName(name) === keyOfName(key)) ?? [];
+      if (value === undefined) return this.refuse(line, `has no field ${quoted(key)}, which where names`);
+      if (!isAmong(value, wanted)) return void drop('other-sender', `${quoted(key)} is ${quoted(value)}`);
+    }
+
     const readings: Reading[] = [];
     const long = isLong(columns);
     const port = long ? this.names.portOf(valueOf('port')) : undefined;
@@ -126,10 +141,12 @@ export class TextLineParser {
     }
     for (const [index, { port, role, unit }] of columns.entries()) {
       if (port) readings.push({ port, powerDbm: scale(port, fields[index][1], unit) });
-      else if (!role && !long && labelled) unknown(fields[index][0]);
+      else if (!role && !long && labelled && !isChosen(fields[index][0])) unknown(fields[index][0]);
     }
     // Two lines run together when a device restarts in the middle of one.
     if (new Set(readings.map(({ port }) => port)).size < readings.length) return this.refuse(line, 'has a port twice');
+    const others = fields.filter(([name], index) => !columns[index].port && !isChosen(name));
+    if (readings.length > 0 && !this.senders.admits(readings[0].port, others)) return undefined;
     if (valueOf('frequency') !== '') {
       const frequencyHz = frequencyOf(valueOf('frequency'), columns[place('frequency')].unit ?? '', this.rules.siteHz);
       if (frequencyHz === undefined) return this.refuse(line, 'has a frequency that cannot be read');

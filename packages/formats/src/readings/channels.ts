@@ -1,4 +1,4 @@
-import { MAX_SWEEP_READINGS, type Site } from '@fringewatch/contracts';
+import { CARRIER_DRIFT, MAX_SWEEP_READINGS, type Site } from '@fringewatch/contracts';
 import { frequencyOf } from '../table/frequencies.ts';
 
 /** A measured frequency is a new one in every row, and must not fill the memory. */
@@ -8,11 +8,16 @@ const MOST_CHANNELS = 4 * MAX_SWEEP_READINGS;
 export class Channels {
   private readonly firstOfFrequency = new Map<number, number>();
   private readonly frequencies = new Map<string, number | undefined>();
+  private latestHz = NaN;
 
-  constructor(private readonly site: Pick<Site, 'ports' | 'frequencyHz'>) {}
+  constructor(private readonly site: Pick<Site, 'ports' | 'frequencyHz' | 'band'>) {}
 
-  of(port: number, frequencyHz: number | undefined): number {
+  /** With `isTimed`, a carrier that is measured anew in each row stays one channel. */
+  of(port: number, frequencyHz: number | undefined, isTimed: boolean): number {
     if (frequencyHz === undefined) return port;
+    const hasDrifted = Math.abs(frequencyHz - this.latestHz) < CARRIER_DRIFT * frequencyHz;
+    if (isTimed && hasDrifted && !this.site.band) frequencyHz = this.latestHz;
+    this.latestHz = frequencyHz;
     let first = this.firstOfFrequency.get(frequencyHz);
     if (first === undefined) {
       first = (this.firstOfFrequency.size + 1) * this.site.ports.length;

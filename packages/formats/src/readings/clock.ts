@@ -1,4 +1,6 @@
-import { instantsOf, instantsOfWallTime, readWrittenTime, type TimeRules } from '@fringewatch/contracts';
+import { EARLIEST_CREDIBLE_MS } from '@fringewatch/contracts';
+import { instantsOf, readWrittenTime, type TimeRules } from '../time/written.ts';
+import { instantsOfWallTime } from '../time/zones.ts';
 import { plainCell } from '../table/cells.ts';
 import type { TimeColumn } from './time-column.ts';
 
@@ -24,6 +26,20 @@ const DAY_MS = 24 * HOUR_MS;
 export const JITTER_MS = 60_000;
 const AROUND_SECONDS = /^(.*\d:\d\d):([0-5]\d(?:\.\d+)?)(?![\d,:])(.*)$/;
 
+/** A count that falls from the last such share of its range to the first has wrapped. Any other fall is a restart. */
+const WRAP_SHARE = 1 / 8;
+
+/** The time of a counter that wraps, given the time of its last reading. */
+function unwrapped(countMs: number, lastMs: number, wrapMs: number): number {
+  // A clock that is set, and then loses its time, has not wrapped.
+  if (lastMs >= EARLIEST_CREDIBLE_MS) return countMs;
+  const turns = Math.round((lastMs - countMs) / wrapMs);
+  const nearestMs = Math.round(countMs + turns * wrapMs);
+  if (Math.abs(nearestMs - lastMs) < WRAP_SHARE * wrapMs) return nearestMs;
+  const sameTurnMs = Math.round(countMs + Math.max(0, Math.floor(lastMs / wrapMs)) * wrapMs);
+  return sameTurnMs >= lastMs ? sameTurnMs : countMs;
+}
+
 /** Turns a file's times into instants, following each port through midnight and the repeated autumn hour. */
 export class Clock {
   /** What had to be assumed so far. */
@@ -41,7 +57,8 @@ export class Clock {
     const { meaning } = this.cell;
     if (!meaning) return undefined;
     const own = this.series[channel];
-    const timeMs = meaning.dated && meaning.instants.length === 1 ? meaning.instants[0] : this.choose(meaning, own);
+    let timeMs = meaning.dated && meaning.instants.length === 1 ? meaning.instants[0] : this.choose(meaning, own);
+    if (column.wrapMs && own && timeMs < column.wrapMs) timeMs = unwrapped(timeMs, own.timeMs, column.wrapMs);
     this.series[channel] = { timeMs, stepMs: Math.abs(timeMs - (own?.timeMs ?? timeMs)) };
     return timeMs;
   }
@@ -57,7 +74,7 @@ export class Clock {
   }
 
   private meaningOf(text: string, column: TimeColumn): Meaning | undefined {
-    const parts = AROUND_SECONDS.exec(text);
+    const parts = column.read === readWrittenTime ? AROUND_SECONDS.exec(text) : null;
     if (!parts) {
       const number = column.numberOf(text);
       if (!number) return this.written(text, text, column);
@@ -78,12 +95,13 @@ export class Clock {
   }
 
   private written(text: string, shown: string, column: TimeColumn): Meaning | undefined {
-    const written = readWrittenTime(text);
+    const written = column.read(text);
     if (!written) return undefined;
     written.offsetMinutes ??= column.offsetMinutes;
     this.assumed.date ||= !written.date;
     if (!written.date) return { dated: false, instants: [written.sinceMidnightMs] };
     this.assumed.utc ||= written.offsetMinutes === undefined && !this.rules.timeZone;
-    return { dated: true, instants: instantsOf(written, shown, this.rules) };
+    const instants = instantsOf(written, shown, this.rules);
+    return instants.length > 0 ? { dated: true, instants } : undefined;
   }
 }

@@ -1,4 +1,5 @@
-import { type DateOrder, dateOrderOf, readWrittenTime } from '@fringewatch/contracts';
+import { type DateOrder, dateOrderOf, dependsOnOrder } from '../time/dates.ts';
+import { readWrittenTime } from '../time/written.ts';
 import { plainCell } from '../table/cells.ts';
 import { readTable } from '../table/rows.ts';
 import type { Lines } from '../text/lines.ts';
@@ -13,6 +14,7 @@ export async function findDateOrder(
   text: AsyncIterable<Lines>,
   { name, site }: Pick<Pass, 'name' | 'site'>,
 ): Promise<DateOrder | undefined> {
+  if (site.recording?.timeFormat) return undefined;
   let open = false;
   let previous = '';
   for await (const { header, rows } of readTable(text, name, readingsTable(site))) {
@@ -24,8 +26,10 @@ export async function findDateOrder(
       const date = cell.replace(/\d+:[\d:.,]+/, '');
       const written = date === previous ? null : readWrittenTime(plainCell(cell));
       previous = date;
-      open ||= written?.date?.either ?? false;
-      const order = written && dateOrderOf(written);
+      if (!written?.date) continue;
+      // 03/03/2026 reads the same either way, but the next day won't.
+      open ||= dependsOnOrder(written.date) || /(?<!\d)(\d\d?)[ /-]\1[ /-]/.test(date);
+      const order = dateOrderOf(written.date);
       if (order) return order;
     }
     if (!open) return undefined;

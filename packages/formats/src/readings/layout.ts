@@ -15,7 +15,7 @@ const VALUE_NAMES = [/^(state|val|payload)$/, /^(mean|avg|average|median|last|fi
 export const TIME_NAMES = [
   /^time$/,
   /^(utc|gmt|local|unix|epoch|iso)?(timestamp|datetime|dateandtime|datetimestamp|time)(utc|gmt|local|unix|epoch|iso)?$/,
-  /^(t|ts|epoch|unix|utc|elapsed|elapsedtime|uptime|millis|seconds|zeit|uhrzeit|heure|hora|xvalue|datenum|mjd|jd)$/,
+  /^(t|ts|epoch|unix|utc|elapsed|elapsedtime|uptime|millis|micros|seconds|zeit|uhrzeit|heure|hora|xvalue|datenum|mjd|jd)$/,
   /^(last(changed|updated|reported)|(created|recorded|received|measured)at|clock)(ts)?$/,
 ];
 export const DATE_NAMES = /^(date|day|datum|fecha)(utc|local)?$/;

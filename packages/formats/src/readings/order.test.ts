@@ -10,7 +10,7 @@ const SHAPES = {
     timeMs: Math.floor(at / 6),
     ...(at % 2 && { phaseDeg: at, frequencyHz: 1e9 + at }),
   }),
-  rows: (at) => ({ ports: PORTS, powersDbm: [-at, null, at / 7], timeMs: at, sweep: at, whole: true }),
+  rows: (at) => ({ ports: PORTS, powersDbm: [-1 - at, null, at / 7], timeMs: at, sweep: at, whole: true }),
 };
 
 it.each(Object.entries(SHAPES))('sorts %s on disk as it does in memory', async (_, arrivalOf) => {

@@ -1,6 +1,6 @@
 import type { Arrival } from '@fringewatch/contracts';
 import type { Entry } from './pass.ts';
-import { type KeyedEntry, SortedRuns } from './sorted-runs.ts';
+import { type KeyedEntry, SortedOnDisk } from './sorted-on-disk.ts';
 
 /** How a file's rows are put in order. */
 export interface Order {
@@ -79,7 +79,7 @@ export async function* inOrder(
   const keyOf = keysBy(order.by);
   const buffer = new SortBuffer(order);
   let highest = -Infinity;
-  let runs: SortedRuns | undefined;
+  let disk: SortedOnDisk | undefined;
   try {
     for await (const entries of batches) {
       if (order.lag === 0) {
@@ -91,17 +91,17 @@ export async function* inOrder(
         highest = Math.max(highest, key);
         buffer.add({ line: entry.line, channel: entry.channel, arrival: entry.arrival, key });
       }
-      if (!runs && order.lag < Infinity) yield* buffer.release(highest - order.lag);
-      if (buffer.weight > mostHeld) await (runs ??= await SortedRuns.open()).add(buffer.takeAll());
+      if (!disk && order.lag < Infinity) yield* buffer.release(highest - order.lag);
+      if (buffer.weight > mostHeld) (disk ??= await SortedOnDisk.open()).add(buffer.takeAll());
     }
-    await runs?.add(buffer.takeAll());
-    for await (const { entries, nextKey } of runs?.merged() ?? []) {
-      for (const entry of entries) buffer.add(entry);
-      yield* buffer.release(nextKey);
+    disk?.add(buffer.takeAll());
+    for (const block of disk?.blocks() ?? []) {
+      yield* buffer.release(block[0].key);
+      for (const entry of block) buffer.add(entry);
     }
     yield* buffer.release(Infinity);
   } finally {
-    await runs?.close();
+    disk?.close();
   }
 }
 

@@ -1,9 +1,24 @@
 import type { FileHandle } from 'node:fs/promises';
+import pTimeout from 'p-timeout';
+import type { Lines } from '../text/lines.ts';
 import { TemporaryFile } from '../text/temporary.ts';
 
 /** A live stream's rows are passed on after this long without more. */
 const PAUSE_MS = 50;
-const PAUSE = Buffer.alloc(0);
+
+const unlessLate = <Value>(work: Promise<Value>, milliseconds: number): Promise<Value | undefined> =>
+  pTimeout(work, { milliseconds, message: false });
+
+/** The lines, with an empty batch at each pause. */
+export async function* withPauses(batches: AsyncIterator<Lines>): AsyncGenerator<Lines> {
+  for (;;) {
+    const coming = batches.next();
+    if (!(await unlessLate(coming, PAUSE_MS))) yield { lines: [] };
+    const next = await coming;
+    if (next.done) return;
+    yield next.value;
+  }
+}
 
 /** Copies a pipe to a temporary file, because its order is known only at its end. */
 export class PipeCopy {
@@ -33,38 +48,19 @@ export class PipeCopy {
   async fill(limitMs: number): Promise<boolean> {
     for (let waitedMs = 0; waitedMs < limitMs;) {
       const startMs = performance.now();
-      const next = await this.next(limitMs - waitedMs);
+      const next = await unlessLate((this.pending ??= this.input.next()), limitMs - waitedMs);
       waitedMs += performance.now() - startMs;
       if (!next) break;
+      this.pending = undefined;
       if (next.done) return true;
       await this.copy.append(next.value);
     }
     return false;
   }
 
-  /** What has not been copied, with an empty chunk at each pause. */
+  /** What has not been copied. */
   async *rest(): AsyncGenerator<Buffer> {
-    for (;;) {
-      let next = await this.next(PAUSE_MS);
-      if (!next) yield PAUSE;
-      next ??= await this.next(Infinity);
-      if (!next || next.done) return;
+    for (let next = await (this.pending ?? this.input.next()); !next.done; next = await this.input.next())
       yield next.value;
-    }
-  }
-
-  private async next(withinMs: number): Promise<IteratorResult<Buffer> | undefined> {
-    this.pending ??= this.input.next();
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<undefined>((resolve) => {
-      if (withinMs < Infinity) timer = setTimeout(() => resolve(undefined), withinMs);
-    });
-    try {
-      const next = await Promise.race([this.pending, late]);
-      if (next) this.pending = undefined;
-      return next;
-    } finally {
-      clearTimeout(timer);
-    }
   }
 }

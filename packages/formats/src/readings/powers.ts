@@ -6,6 +6,7 @@ import {
   powerUnitOf,
   quoted,
   saysNoValue,
+  SCALED_UNITS,
   type Site,
 } from '@fringewatch/contracts';
 import { quantityIn } from '../series/describe.ts';
@@ -14,6 +15,7 @@ import { isBlank, plainCell } from '../table/cells.ts';
 import { type Column, isDetectorUnit } from '../table/columns.ts';
 import { NoSignal } from '../table/no-signal.ts';
 import { type NumberStyle, numberStyleOf, quantityOf } from '../table/quantities.ts';
+import { doubtOfScale } from './level-scale.ts';
 import type { Pass } from './pass.ts';
 import type { Roles } from './roles.ts';
 
@@ -23,12 +25,11 @@ type PowerReader = (cell: string, unit?: string) => number | MissingCause | 'out
 const SAMPLE_CELLS = 2000;
 const PLAIN = /^[\d.]+$/;
 const DETECTOR_NAMES = /^(voltage|volts|counts?|adc|raw)$/;
-const UNIT_HINT = 'name their unit in the header, as in power_mw or "a0 (W)", or in the site file\'s recording.unit';
 const CURVE_HINT = 'give the detector\'s curve in the site file, as "detector: { curve: … }"';
 
-const isLevel = (unit: string): boolean => powerUnitOf(unit)?.includes('dB') ?? false;
+const isLevel = (unit: string): boolean => /^[mu]?dB/.test(powerUnitOf(unit) ?? '');
 
-interface Context extends Pick<Pass, 'site' | 'onRemark'> {
+interface Context extends Pick<Pass, 'site'> {
   names: SeriesNames;
 }
 
@@ -40,9 +41,9 @@ interface Samples {
 
 /** A reader for each of the header's columns of powers. Throws an InputError when their unit is in doubt. */
 export function powerReaders(roles: Roles, { own, unitless }: Samples, context: Context): PowerReader[] {
-  const { site, names, onRemark } = context;
+  const { site, names } = context;
   const { header, layout } = roles;
-  const columns = layout.values.map((at, index): Column => {
+  let columns = layout.values.map((at, index): Column => {
     const column = header.columns[at];
     const point = layout.shape === 'long' ? layout.points?.[index] : undefined;
     if (point) return { ...column, unit: point.unit || column.unitBelow || (site.recording?.unit ?? '') };
@@ -62,7 +63,17 @@ export function powerReaders(roles: Roles, { own, unitless }: Samples, context: 
   if (bare && other) {
     throw new InputError(`${quoted(other.text)} names a unit and ${quoted(bare.text)} does not; name it for each`);
   }
-  if (bare && !site.detector.curve) checkBareValues(cellsOf(unitless), onRemark);
+  const inDbm = columns.every(({ unit }) => /^dbm$/i.test(unit));
+  const doubt =
+    (bare ? !site.detector.curve : inDbm) && doubtOfScale(bareNumbers(cellsOf(unitless)), bare ? '' : 'dBm');
+  const stated = site.recording?.unit;
+  // A header's dBm gives way only where it can't be right, so that the same site reads its own exports.
+  if (doubt && SCALED_UNITS.some((unit) => unit === stated))
+    columns = columns.map((one) => ({ ...one, unit: stated! }));
+  else if (doubt && stated !== 'dBm') {
+    const where = layout.shape === 'wide' ? "the ports' columns" : quoted(columns[0].text);
+    throw new InputError(`in ${where}, values ${doubt}`);
+  }
   const style = numberStyleOf(cells, header.separator);
   const noSignal = new NoSignal(site.detector.floorDbm, site.recording?.noValueDbm);
   noSignal.foresee(cells.filter((cell) => /1\d\d/.test(cell)).map((cell) => quantityOf(cell)?.value ?? NaN));
@@ -73,19 +84,16 @@ function checkUnit({ text, name, unit }: Column, { curve }: Site['detector']): v
   if (isDetectorUnit(unit) || (!unit && DETECTOR_NAMES.test(name))) {
     if (!curve) throw new InputError(`${quoted(text)} is a detector's output, not a power; ${CURVE_HINT}`);
   } else if (unit && !powerUnitOf(unit)) {
-    throw new InputError(`${quoted(unit)} in ${quoted(text)} is no unit of power; use dBm, dBW, dBµV, W or mW`);
+    throw new InputError(
+      `${quoted(unit)} in ${quoted(text)} is no unit of power; use dBm, dBW, dBµV, W, mW, 0.1 dBm, -dBm or linear amplitude`,
+    );
   }
 }
 
-/** Numbers that name no unit are dBm, but if none is negative they may as well be watts, volts or counts. */
-function checkBareValues(cells: readonly string[], onRemark: Pass['onRemark']): void {
+/** None if any cell names its own unit. */
+function bareNumbers(cells: readonly string[]): number[] {
   const quantities = cells.flatMap((cell) => quantityOf(cell) ?? []);
-  if (quantities.length === 0 || quantities.some(({ value, unit }) => unit || value < 0)) return;
-  const largest = quantities.reduce((most, { value }) => (value < 1e9 ? Math.max(most, value) : most), 0);
-  const doubt = `values such as ${largest} can hardly be dBm`;
-  if (largest > 0 && largest < 0.1) throw new InputError(`${doubt}; ${UNIT_HINT}`);
-  if (largest > 300) throw new InputError(`${doubt}; if they are counts, ${CURVE_HINT}`);
-  onRemark?.(`The powers name no unit and were read as dBm; if they are not, ${UNIT_HINT}.`);
+  return quantities.some(({ unit }) => unit) ? [] : quantities.map(({ value }) => value);
 }
 
 /** Its reader throws an InputError for a number that could be read in two ways. */

@@ -57,9 +57,8 @@ describe('powers', () => {
     expect(await powersOf('mast-v,north_e,north_w\n-1,-2,-3\n', site)).toEqual([-1, -2, -3]);
   });
 
-  it('says what it assumed of numbers that may be in another unit', async () => {
-    expect((await read('port,amplitude,phase\na0,1.4,3.1\na1,0.3,-1.2\n')).remarks).toEqual([
-      expect.stringMatching(/powers name no unit and were read as dBm/),
+  it('says what it assumed of phases that may be in radians', async () => {
+    expect((await read('port,power_db,phase\na0,1.4,3.1\na1,0.3,-1.2\n')).remarks).toEqual([
       expect.stringMatching(/phases name no unit and were read as degrees/),
     ]);
   });
@@ -78,8 +77,8 @@ describe('powers', () => {
     ['port,voltage\na0,1.2\n', /:1: "voltage" is a detector's output.*curve/],
     ['port,power (V/m)\na0,1.2\n', /:1: "V\/m" in "power \(V\/m\)" is no unit of power/],
     ['port,power\n,V/m\na0,1.2\n', /:1: "V\/m" in "power" is no unit of power/],
-    ['port,power\na0,0.00012\na1,0.00031\n', /can hardly be dBm; name their unit/],
-    ['port,power\na0,1023\na1,877\n', /can hardly be dBm; if they are counts/],
+    ['port,power\na0,0.00012\na1,0.00031\n', /name no unit.*recording.unit/],
+    ['port,power\na0,1023\na1,877\n', /volts or counts, give detector.curve/],
     ['a0 (mW),a1\n1,2\n', /"a0 \(mW\)" names a unit and "a1" does not/],
     ['port\tpower_nw\na0\t1,234\n', /:2: "1,234" may be 1234 or 1.234/],
     ['port,power_dbm,Power (dBm)\na0,-1,-2\n', /both "power_dbm" and "Power \(dBm\)" could be the power/],
@@ -130,9 +129,9 @@ describe('columns', () => {
 
   it('finds ports whose names a spreadsheet has turned into numbers', async () => {
     const site = siteWith({}, ['01', '02', '03']);
-    const expected = ['01', '02'].map((port, at) => ({ port, powerDbm: at + 2 }));
-    expect((await read('port,power_dbm\n1,2\n2.0,3\n', site)).readings).toEqual(expected);
-    expect((await read('1,2\n2,3\n', site)).readings).toEqual(expected);
+    const expected = ['01', '02'].map((port, at) => ({ port, powerDbm: -at - 2 }));
+    expect((await read('port,power_dbm\n1,-2\n2.0,-3\n', site)).readings).toEqual(expected);
+    expect((await read('1,2\n-2,-3\n', site)).readings).toEqual(expected);
   });
 
   it('keeps ports apart that differ only in case', async () => {

@@ -10,7 +10,7 @@ import { offeringHold, withValuesHeld } from './hold.ts';
 import type { Listener } from './listener.ts';
 import { inOrder } from './order.ts';
 import type { Entry } from './pass.ts';
-import { PipeCopy } from './pipe-copy.ts';
+import { PipeCopy, withPauses } from './pipe-copy.ts';
 import { type Survey, surveyOf } from './survey.ts';
 
 export interface ReadOptions extends Listener {
@@ -126,7 +126,7 @@ function arrivalsOf(
   const rules = { timeZone: site.timeZone, dateOrder: survey.dateOrder, newestFirst: survey.order.newestFirst };
 
   const entries = withClocksMended(
-    entriesOf(text, { name, site, rules, selection: survey.selection, onSkip, onRemark }),
+    entriesOf(live ? withPauses(text) : text, { name, site, rules, selection: survey.selection, onSkip, onRemark }),
     survey.clockFaults,
     job,
   );

@@ -64,6 +64,7 @@ export function rolesOf({ header, rows }: Block, table: ReadingsTable, site: Sit
   const holders = long ? portColumns(header, sample, [...free], table) : [];
   const port = long ? take('the port', stated(recording.port), holders, named(...SERIES_NAMES)) : undefined;
   const time = timeColumnOf(header, sample, [...free], recording);
+  time?.check?.((cells) => cells[port ?? -1] ?? '');
   for (const at of time?.at ?? []) free.delete(at);
 
   const wanted = [...identityKeys, ...Object.keys(recording.where ?? {}).map(keyOfName)];
@@ -107,7 +108,10 @@ function portColumns({ columns }: Header, sample: string[][], free: number[], { 
 
 /** A remark on each column that the site file names and the header lacks. */
 export function unstatedColumns({ columns }: Header, { recording = {} }: Site): string[] {
-  return (['time', 'port', 'power', 'phase', 'sweep', 'frequency'] as const)
-    .filter((role) => recording[role] && columnStated(columns, recording[role]).length === 0)
-    .map((role) => `The file has no column ${quoted(recording[role]!)}, which recording.${role} names.`);
+  return (['time', 'port', 'power', 'phase', 'sweep', 'frequency'] as const).flatMap((role) =>
+    [recording[role] ?? []]
+      .flat()
+      .filter((name) => columnStated(columns, name).length === 0)
+      .map((name) => `The file has no column ${quoted(name)}, which recording.${role} names.`),
+  );
 }

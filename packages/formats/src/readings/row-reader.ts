@@ -112,7 +112,7 @@ export class RowReader {
       const arrival: Reading = { port: this.pass.site.ports[own.port].id, powerDbm: null };
       const point = layout.shape === 'long' ? layout.points?.[column] : own;
       if (!this.addFrequency(arrival, cells, point?.frequency ?? series.frequency, skip)) return;
-      const channel = this.file.channels.of(own.port, arrival.frequencyHz);
+      const channel = this.file.channels.of(own.port, arrival.frequencyHz, this.roles.time !== undefined);
       if (!this.stamp(arrival, cells, channel, skip)) return;
       arrival.powerDbm = this.powerAt(column, cells, arrival.port, rowUnit, skip);
       if (this.phaseAt !== undefined && !this.pass.timesOnly)
@@ -144,7 +144,10 @@ export class RowReader {
       // A spreadsheet's merged cell gives the time only in the first row of its sweep.
       if (layout.shape === 'wide' || !isBlank(text)) this.timeText = text;
       arrival.timeMs = this.file.clock.read(this.timeText, time, channel);
-      if (arrival.timeMs === undefined) return skip('bad-time', `${quoted(text)} is no time`) ?? false;
+      if (arrival.timeMs === undefined)
+        return (
+          skip('bad-time', `${quoted(text)} in ${quoted(this.header.columns[time.at[0]].text)} is no time`) ?? false
+        );
     }
     if (sweep === undefined) return true;
     if (!this.sweepsMerged || !isBlank(cells[sweep])) this.sweepText = cells[sweep];

@@ -7,6 +7,7 @@ import { holdsNumbers } from '../table/header.ts';
 import { readTable } from '../table/rows.ts';
 import { faultAt } from '../text/file.ts';
 import type { Lines } from '../text/lines.ts';
+import { Alternation } from './alternation.ts';
 import { readingsTable } from './layout.ts';
 import type { Pass, Selection } from './pass.ts';
 import { type Roles, rolesOf } from './roles.ts';
@@ -15,20 +16,23 @@ import { type RowSeries, rowSeriesOf } from './row-series.ts';
 const MOST_SERIES = 200_000;
 const INSTANTS_KEPT = 16;
 /** Numbers in a column of another name are taken for measurements. */
-const NUMBERED_LABELS = /^(channel|chan|ch|tx|txid|id|band|bin|mode|device|deviceid|node|station|source|beam)$/;
+const NUMBERED_LABELS =
+  /^(channel|chan|ch|tx|id|band|bin|mode|device|deviceid|node|nodeid|station|source|src|from|addr|address|beam)$/;
 
-/** Finds the columns that tell two series apart, by rows that have the same port and time. */
+const WORD_OR_ADDRESS = /^\s*([\p{L}_!]|0x|\d+[a-df][\da-f]*\s*$|([\da-f]+[:.-]){3,}[\da-f]+\s*$)/iu;
+
+/** Finds the columns that tell two series apart, by rows that have the same port and time, or that take turns. */
 class Clashes {
   private readonly firstRows = new Map<RowSeries, Map<string, readonly string[]>>();
   private count = 0;
-  private readonly suspects: { at: number; count: number; values: Set<string> }[];
+  private readonly suspects: { at: number; count: number; values: Set<string>; turns: Alternation }[];
 
   constructor(private readonly roles: Roles) {
-    const { unused, sample, header, time, sweep } = roles;
-    const isText = (at: number): boolean => sample.some((cells) => /^\s*[\p{L}_]/u.test(cells[at] ?? ''));
-    this.suspects = (time || sweep !== undefined ? unused : [])
+    const { unused, sample, header } = roles;
+    const isText = (at: number): boolean => sample.some((cells) => WORD_OR_ADDRESS.test(cells[at] ?? ''));
+    this.suspects = unused
       .filter((at) => isText(at) || NUMBERED_LABELS.test(header.columns[at].name))
-      .map((at) => ({ at, count: 0, values: new Set() }));
+      .map((at) => ({ at, count: 0, values: new Set(), turns: new Alternation() }));
   }
 
   get possible(): boolean {
@@ -37,6 +41,7 @@ class Clashes {
 
   add(series: RowSeries, cells: readonly string[]): void {
     const { time, sweep = -1, frequency = -1, layout } = this.roles;
+    for (const { at, turns } of this.suspects) turns.add(series, cells[at], cells[layout.values[0]] ?? '');
     const when = `${time?.textOf(cells) ?? ''}${cells[sweep] ?? ''}`;
     if (isBlank(when)) return;
     // Wide rows that share a time may each hold other ports.
@@ -56,7 +61,10 @@ class Clashes {
   /** A label differs in most clashes, and its values recur. A remark under a coarse clock does neither. */
   keys(): string[] {
     return this.suspects
-      .filter(({ count, values }) => 2 * count >= this.count && count > 0 && count >= 2 * values.size)
+      .filter(
+        ({ count, values, turns }) =>
+          turns.isFound || (2 * count >= this.count && count > 0 && count >= 2 * values.size),
+      )
       .map(({ at }) => keyOfName(this.roles.header.columns[at].text));
   }
 }

@@ -1,4 +1,4 @@
-import type { DateOrder } from '@fringewatch/contracts';
+import type { DateOrder } from '../time/dates.ts';
 import { faultAt } from '../text/file.ts';
 import type { Lines } from '../text/lines.ts';
 import { type ClockFaults, ClockWatch, withClocksMended } from './clock-faults.ts';
@@ -28,6 +28,7 @@ const UNEQUAL_PORTS =
 const READ_AS_UTC = 'The times name no zone and were read as UTC; set timeZone in the site file to change that.';
 const COARSE_CLOCK =
   'Several sweeps share each time, so readings may pass for late or repeated; keep the seconds, or add a sweep column.';
+const TIME_HINT = "give its form in the site file's recording.timeFormat, or the zone that it names as timeZone";
 const AUTUMN =
   'the time goes back as clocks do in autumn; name the zone in the site file, as in "timeZone: Europe/Berlin"';
 
@@ -46,6 +47,7 @@ class KeyOrder {
   private leastRise = Infinity;
   private highest = -Infinity;
   private readonly latest: number[] = [];
+  private readonly latestHz: (number | undefined)[] = [];
   private readonly keyOf: (entry: Entry) => number;
 
   constructor(readonly by: Order['by']) {
@@ -61,7 +63,10 @@ class KeyOrder {
       if (key - from < this.leastRise) [this.leastRise, this.leastUps] = [key - from, 0];
       this.leastUps += Number(key - from === this.leastRise);
     }
-    if (key === from && entry.arrival.sweep === undefined && 'port' in entry.arrival) this.repeats++;
+    if (key === from && entry.arrival.sweep === undefined && 'port' in entry.arrival) {
+      this.repeats += Number(entry.arrival.frequencyHz === this.latestHz[entry.channel]);
+    }
+    this.latestHz[entry.channel] = entry.arrival.frequencyHz;
     if (key < from && this.downs++ === 0) this.fall = { line: entry.line, from, to: key };
     this.latest[entry.channel] = key;
     this.highest = Math.max(this.highest, key);
@@ -144,7 +149,7 @@ export async function surveyOf(
     rules: { timeZone: site.timeZone, dateOrder },
     selection,
     timesOnly: true,
-    onSkip: (_, detail) => (firstSkip ??= detail),
+    onSkip: (cause, detail) => (firstSkip ??= cause === 'bad-time' ? `${detail}; ${TIME_HINT}` : detail),
     onUtc: () => (zoneless = true),
   };
   let sequence = await RowSequence.of(entriesOf(open(), pass));

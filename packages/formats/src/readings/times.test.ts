@@ -90,7 +90,7 @@ describe('a time', () => {
   it('is skipped and counted when it is none', async () => {
     const { readings, skips } = await read(wide([1773493509, '2026-03-14 25:61', 1773493511]));
     expect(readings).toHaveLength(6);
-    expect(skips).toEqual(['bad-time line 3: "2026-03-14 25:61" is no time']);
+    expect(skips).toEqual(['bad-time line 3: "2026-03-14 25:61" in "time" is no time']);
   });
 
   it.each([
@@ -179,7 +179,7 @@ describe('the order of rows', () => {
   const sweeps = [...Array(12).keys()];
   const rows = sweeps.flatMap((sweep) => PORTS.map((port) => ({ sweep, port })));
   const byPort = rows.toSorted((a, b) => a.port.localeCompare(b.port));
-  const KEYS = { time: (sweep) => 1773493500 + 4_000_000 * sweep, sweep: (sweep) => sweep + 100 };
+  const KEYS = { time: (sweep) => 1773493500 + 4_000_020 * sweep, sweep: (sweep) => sweep + 100 };
 
   /** Each power tells the sweep that it is from. */
   async function sweepsRead(order, name, keyOf) {

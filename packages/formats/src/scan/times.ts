@@ -1,4 +1,5 @@
-import { InputError, parseTime } from '@fringewatch/contracts';
+import { InputError } from '@fringewatch/contracts';
+import { parseTime } from '../time/parse.ts';
 import { plainCell } from '../table/cells.ts';
 import { type Column, columnsNamed } from '../table/columns.ts';
 import { quantityOf } from '../table/quantities.ts';

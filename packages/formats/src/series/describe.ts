@@ -41,7 +41,10 @@ const QUANTITY_KEYS = [
 ];
 /** These may as well hold a remark, so only a cell of one word is believed. */
 const LOOSE_QUANTITY_KEYS = /^(name|type|kind|key|property|attribute|datatype)$/;
-const SOURCE_KEYS = /^(polari[sz]ation|pol|transmitter|beacon|ssid|bssid)$/;
+/** Labels that say which transmitter was heard. */
+export const SENDER_KEYS =
+  /^((transmitter|beacon|sender|tx|src|source|peer)(id|mac|addr|address|call)|(mac|ble|bd)(addr|address)|transmitter|beacon|sender|mac|b?ssid|call(sign)?|dev(eui|addr)|icao|mmsi|prn|pci)$/;
+const POLARISATION_KEYS = /^(polari[sz]ation|pol)$/;
 
 const POWER_WORDS =
   /^(power|pwr|level|lvl|rssi|rsl|rsrp|prx|signal|amplitude|magnitude|detector|rxpower|rxlevel|signalstrength)$/;
@@ -62,7 +65,7 @@ export const isQuantityKey = (key: string): boolean =>
 
 /** Whether a column of this name tells series apart, whatever the file's rows show. */
 export const isIdentityKey = (key: string): boolean =>
-  [SITE_KEYS, SOURCE_KEYS, ...QUANTITY_KEYS].some((keys) => keys.test(key));
+  [SITE_KEYS, SENDER_KEYS, POLARISATION_KEYS, ...QUANTITY_KEYS].some((keys) => keys.test(key));
 
 const isPowerOrVolts = (unit: string): boolean => powerUnitOf(unit) !== undefined || isDetectorUnit(unit);
 

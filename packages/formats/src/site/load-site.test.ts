@@ -125,3 +125,8 @@ describe('a faulty site file', () => {
     expect(await refusalOf(text)).toMatch(message);
   });
 });
+
+it('refuses a path into JSON that is none, with its line', async () => {
+  const source = `sources:\n  - kind: mqtt\n    topic: 'up/{port}'\n    value: 'rxInfo[?@.id=].rssi'\n`;
+  expect(await refusalOf(YAML + source)).toMatch(/^site.yaml:22: .*value: .* is no JSONPath/);
+});

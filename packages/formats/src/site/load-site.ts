@@ -11,6 +11,7 @@ import {
 } from '@fringewatch/contracts';
 import { bytesOf, faultAt, openFile } from '../text/file.ts';
 import { linesOf } from '../text/lines.ts';
+import { pathProblems } from './path-problems.ts';
 import { readCalibration, readPorts } from './port-tables.ts';
 import { typedValues } from './typed-values.ts';
 import { parseTree } from './yaml-tree.ts';
@@ -49,7 +50,7 @@ export async function loadSite(path: string, { calibrated = true } = {}): Promis
   const all = [
     ...problems,
     ...unread,
-    ...(Array.isArray(site) ? site : []).filter((problem) => !told.has(keyOf(problem.path))),
+    ...(Array.isArray(site) ? site : await pathProblems(site)).filter((problem) => !told.has(keyOf(problem.path))),
   ];
   if (all.length === 0 && !Array.isArray(site)) return site;
   throw new InputError(listed(all, path, lines));

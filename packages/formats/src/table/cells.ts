@@ -4,40 +4,26 @@ import Papa from 'papaparse';
 export const SEPARATORS = [',', ';', '\t', '|', ' '] as const;
 export type Separator = (typeof SEPARATORS)[number];
 
-/** Papa Parse takes a quote for one only at the very start of a cell. A line has no carriage return left to end at. */
-const QUOTED = Object.fromEntries(
-  SEPARATORS.map((delimiter) => [
-    delimiter,
-    {
-      parser: new Papa.Parser({ delimiter, newline: '\r' }),
-      spacesBeforeQuote: new RegExp(`(?:(?<=^|[${delimiter}]) +(?="))|("[^"]*")`, 'g'),
-    },
-  ]),
-);
-
-/** It has no quote, or one at each end and no other. */
-const isSimple = (piece: string): boolean =>
-  piece[0] === '"' ? piece.length > 1 && piece.indexOf('"', 1) === piece.length - 1 : !piece.includes('"');
-
-/** A line's cells, without their quotes but with any spaces around them. Null when a quote is not closed at a cell's end. */
-export function splitCells(line: string, separator: Separator): string[] | null {
-  if (separator === ' ') {
-    // A unit in brackets belongs to the word before it.
-    return (line.match(/"[^"]*"|\S+(\s+[([]\S*)?/g) ?? []).map((cell) => cell.replace(/^"(.*)"$/, '$1'));
-  }
-  const pieces = line.split(separator);
-  if (!line.includes('"')) return pieces;
-  // A call of the parser costs more than the rest of a short row's reading, so it gets the lines that need it.
-  if (pieces.every(isSimple)) return pieces.map((piece) => (piece[0] === '"' ? piece.slice(1, -1) : piece));
-  const { parser, spacesBeforeQuote } = QUOTED[separator];
-  const text = line.includes(' "') ? line.replace(spacesBeforeQuote, '$1') : line;
-  const { data, errors } = parser.parse(
-    text.trimEnd().endsWith('"') ? text.trimEnd() : text,
-    0,
-    false,
-  ) as Papa.ParseResult<string[]>;
-  return errors.length > 0 ? null : data[0];
+/**
+ * The rows in these lines, up to the first with a quote that is not closed at a cell's end. A row may span lines.
+ * Its cells are without their quotes, but with any spaces around them.
+ */
+export function rowsIn(lines: readonly string[], delimiter: Separator): string[][] {
+  if (delimiter === ' ') return lines.map(wordsIn);
+  const text = `${lines.join('\n')}\n`;
+  // Papa Parse takes a quote for one only at the very start of a cell.
+  const spacesBeforeQuote = new RegExp(`(?:(?<=^|[${delimiter}]) +(?="))|("[^"\n]*")`, 'gm');
+  const tight = text.includes(' "') ? text.replace(spacesBeforeQuote, '$1') : text;
+  const { data, errors } = Papa.parse<string[]>(tight, { delimiter, newline: '\n' });
+  return data.slice(0, errors[0]?.row ?? -1);
 }
+
+/** A unit in brackets belongs to the word before it. */
+const wordsIn = (line: string): string[] =>
+  (line.match(/"[^"]*"|\S+(\s+[([]\S*)?/g) ?? []).map((cell) => cell.replace(/^"(.*)"$/, '$1'));
+
+/** One line's cells. Null when a quote is not closed at a cell's end. */
+export const splitCells = (line: string, separator: Separator): string[] | null => rowsIn([line], separator)[0] ?? null;
 
 export const isBlank = (cell: string | undefined): boolean => !cell?.trim();
 

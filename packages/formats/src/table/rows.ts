@@ -1,6 +1,6 @@
 import { faultAt } from '../text/file.ts';
 import type { Lines } from '../text/lines.ts';
-import { holdsNothing, isBlank, isComment, splitCells } from './cells.ts';
+import { holdsNothing, isBlank, isComment, rowsIn } from './cells.ts';
 import { isUnit } from './columns.ts';
 import { consoleLineReader } from './console-lines.ts';
 import { findHeader, type Header, headerOf, holdsNumbers, noHeader, type TableKind, withUnits } from './header.ts';
@@ -22,7 +22,8 @@ export interface Block {
 
 /** The header is looked for in this many lines, and the rows among them settle how numbers and times are written. */
 const FIRST_LINES = 1000;
-const MOST_LINES_IN_A_CELL = 50;
+/** The parser gets this many lines at a time, so no row may span more. */
+const LINES_PER_PARSE = 100;
 
 /** The rows of a table, without its titles, comments, blank rows and repeated headers. */
 export async function* readTable(text: AsyncIterable<Lines>, name: string, kind: TableKind): AsyncGenerator<Block> {
@@ -32,7 +33,7 @@ export async function* readTable(text: AsyncIterable<Lines>, name: string, kind:
     const header = findHeader(first, kind);
     if (!header) throw noHeader(name, first, kind);
     const made = new RowSplitter(header, kind);
-    for (const line of first.slice(header.line)) made.add(line);
+    made.add(first.slice(header.line));
     first = [];
     return made;
   };
@@ -41,7 +42,7 @@ export async function* readTable(text: AsyncIterable<Lines>, name: string, kind:
   for await (const batch of text) {
     const lines = batch.lines.map(asTableLine);
     unended = batch.unended ?? false;
-    if (splitter) for (const line of lines) splitter.add(line);
+    if (splitter) splitter.add(lines);
     else first = first.concat(lines);
     const enough = first.length >= FIRST_LINES || lines.length === 0 || (first.length > 100 && first[99].length > 500);
     if (!splitter && enough && !unended) splitter = start();
@@ -66,7 +67,7 @@ class RowSplitter {
   private blocks: Block[] = [];
   private line: number;
   private previous: TableRow | undefined;
-  /** Lines since one that ended inside quotes. */
+  /** Lines from one whose quote may yet be closed. */
   private open: string[] = [];
   private underHeader = true;
 
@@ -85,35 +86,62 @@ class RowSplitter {
     return blocks.filter(({ rows }) => rows.length > 0);
   }
 
-  add(written: string): void {
-    this.line++;
-    if (this.open.length > 0) return this.continueQuotes(written);
-    const text = /[\0#]|\cZ/.test(written) ? this.withoutNoise(written) : written;
+  add(lines: readonly string[], areLast = false): void {
+    const written = this.open.splice(0).concat(lines);
+    for (let at = 0; at < written.length;) {
+      const some = written.slice(at, at + LINES_PER_PARSE);
+      const taken = this.addRows(some);
+      if (taken === 0 && some.length < LINES_PER_PARSE && !areLast) return void (this.open = some);
+      if (taken === 0) this.addRow(some[0], undefined);
+      at += taken || 1;
+    }
+  }
+
+  end(unended: boolean): void {
+    this.add([], true);
+    if (unended && this.previous?.line === this.line) this.previous.last = 'unended';
+  }
+
+  /** Returns how many lines it took. It stops where the rest must be parsed anew, and at a quote that is still open. */
+  private addRows(written: readonly string[]): number {
+    const { separator, columns } = this.header;
+    const lines = written.map((line) => this.withoutNoise(line));
+    const rows = rowsIn(lines, separator);
+    let taken = 0;
+    for (const cells of rows) {
+      const span = rows.length === lines.length ? 1 : cells.join().split('\n').length;
+      const isWhole = span === 1 || cells.length === columns.length;
+      this.addRow(written[taken], isWhole ? cells : undefined, lines[taken]);
+      if (!isWhole) return taken + 1;
+      this.line += span - 1;
+      taken += span;
+      if (this.header.separator !== separator) break;
+    }
+    return taken;
+  }
+
+  /** `cells` are undefined where the line's quotes don't match. */
+  private addRow(written: string, cells: string[] | undefined, text = this.withoutNoise(written)): void {
+    const line = ++this.line;
     const { header } = this;
+    if (text !== written && /[^\0]\0/.test(written)) this.push({ line, cells: [], damage: 'cut-off' });
     if (text === header.text) return this.restart(header);
-    if (!/^\w/.test(text) && (holdsNothing(text) || isComment(text))) {
+    if (!/^"?\w/.test(text) && (holdsNothing(text) || isComment(text))) {
       const again = isComment(header.text) && this.otherHeader(text);
       return again ? this.restart(again) : undefined;
     }
     if (text.length > header.text.length && text.endsWith(header.text)) {
-      this.push({ line: this.line, cells: [], damage: 'cut-off' });
+      this.push({ line, cells: [], damage: 'cut-off' });
       return this.restart(header);
     }
-    const cells = splitCells(text, header.separator);
-    if (cells) this.addCells(text, cells, this.line);
-    else this.open.push(text);
-  }
-
-  end(unended: boolean): void {
-    while (this.open.length > 0) this.giveUpQuotes();
-    if (unended && this.previous?.line === this.line) this.previous.last = 'unended';
+    if (cells) this.addCells(text, cells, line);
+    else this.push({ line, cells: [], damage: 'cut-off' });
   }
 
   /** A power cut leaves zero bytes after what was written of a line, and DOS ends a file with Ctrl-Z. */
   private withoutNoise(text: string): string {
-    const end = text.lastIndexOf('\0') + 1;
-    if (/[^\0]/.test(text.slice(0, end))) this.push({ line: this.line, cells: [], damage: 'cut-off' });
-    const rest = text.slice(end).replace(/\cZ$/, '');
+    if (!/[\0#]|\cZ/.test(text)) return text;
+    const rest = text.slice(text.lastIndexOf('\0') + 1).replace(/\cZ$/, '');
     return rest.includes('"') || rest === this.header.text ? rest : rest.replace(/(?<=\d)\s+# .*/, '');
   }
 
@@ -148,25 +176,6 @@ class RowSplitter {
       this.header = header;
     }
     this.underHeader = true;
-  }
-
-  private continueQuotes(text: string): void {
-    const joined = this.open.concat(text).join('\n');
-    const cells = splitCells(joined, this.header.separator);
-    const line = this.line - this.open.length;
-    // Where a line was cut off inside quotes, the next line's first quote closes them, and text follows it.
-    if (cells?.length === this.header.columns.length && /^([^"]|"")*"\s*([,;\t|]|$)/.test(text)) {
-      this.open = [];
-      return this.addCells(joined, cells, line);
-    }
-    if (this.open.push(text) > MOST_LINES_IN_A_CELL || cells) this.giveUpQuotes();
-  }
-
-  private giveUpQuotes(): void {
-    const [, ...rest] = this.open.splice(0);
-    this.line -= rest.length;
-    this.push({ line: this.line, cells: [], damage: 'cut-off' });
-    for (const text of rest) this.add(text);
   }
 
   private push(row: TableRow): void {

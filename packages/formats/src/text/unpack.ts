@@ -1,6 +1,5 @@
-import { finished } from 'node:stream/promises';
+import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { messageOf } from '@fringewatch/contracts';
 import { faultAt } from './file.ts';
 
 const SAVE_AS_CSV = 'this is a spreadsheet or an archive; save or unpack it as CSV';
@@ -12,17 +11,21 @@ const SIGNATURES: [hex: RegExp, cause: string][] = [
 ];
 const SIGNATURE_BYTES = 8;
 
-/** Joins the first chunks, so that the first is long enough to tell what kind of file this is. */
-export async function* withWholeStart(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let start: Buffer | null = Buffer.alloc(0);
-  for await (const chunk of bytes) {
-    if (!start) yield chunk;
-    else if ((start = Buffer.concat([start, chunk])).length >= SIGNATURE_BYTES) {
+/** The first bytes of a stream, which tell what kind of file it is, and the stream with those bytes put back. */
+export async function peek(bytes: AsyncIterable<Buffer>): Promise<{ start: Buffer; whole: AsyncIterable<Buffer> }> {
+  const chunks = bytes[Symbol.asyncIterator]();
+  let start: Buffer = Buffer.alloc(0);
+  for (let next; start.length < SIGNATURE_BYTES && !(next = await chunks.next()).done;)
+    start = Buffer.concat([start, next.value]);
+  async function* whole(): AsyncGenerator<Buffer> {
+    try {
       yield start;
-      start = null;
+      yield* { [Symbol.asyncIterator]: () => chunks };
+    } finally {
+      await chunks.return?.();
     }
   }
-  if (start?.length) yield start;
+  return { start, whole: whole() };
 }
 
 /** Unpacks gzip, whatever the file is called. Of a stream that ends early, all that can be read is given. */
@@ -31,56 +34,21 @@ export async function* unpacked(
   name: string,
   onCutOff: () => void,
 ): AsyncGenerator<Buffer> {
-  let inflater: Inflater | null | undefined;
+  const { start, whole } = await peek(bytes);
+  const hex = start.toString('hex', 0, SIGNATURE_BYTES);
+  const refusal = SIGNATURES.find(([signature]) => signature.test(hex));
+  if (refusal) throw faultAt(name, null, refusal[1]);
+  if (!hex.startsWith('1f8b')) return void (yield* whole);
+  // An error of either stream comes out of the iteration below.
+  const gunzip = pipeline(whole, createGunzip({ chunkSize: 1 << 16 }), () => undefined);
   try {
-    for await (const chunk of withWholeStart(bytes)) {
-      if (inflater === undefined) {
-        const hex = chunk.toString('hex', 0, SIGNATURE_BYTES);
-        const refusal = SIGNATURES.find(([signature]) => signature.test(hex));
-        if (refusal) throw faultAt(name, null, refusal[1]);
-        inflater = hex.startsWith('1f8b') ? new Inflater(name) : null;
-      }
-      if (inflater && chunk.length > 0) yield* await inflater.push(chunk);
-      else yield chunk;
-    }
-    if (inflater) yield* await inflater.end(onCutOff);
-  } finally {
-    inflater?.close();
-  }
-}
-
-/** Collects output by event, because a stream's own iterator throws away what it holds when an error comes. */
-class Inflater {
-  private readonly output: Buffer[] = [];
-  private readonly gunzip = createGunzip().on('data', (chunk: Buffer) => this.output.push(chunk));
-  private readonly outcome = finished(this.gunzip).catch((error: NodeJS.ErrnoException) => error);
-
-  constructor(private readonly name: string) {}
-
-  async push(chunk: Buffer): Promise<Buffer[]> {
-    await new Promise<void>((done) => {
-      this.gunzip.once('close', done).write(chunk, () => {
-        this.gunzip.off('close', done);
-        done();
-      });
-    });
-    if (this.gunzip.errored) throw this.damaged(this.gunzip.errored);
-    return this.output.splice(0);
-  }
-
-  async end(onCutOff: () => void): Promise<Buffer[]> {
-    this.gunzip.end();
-    const error = await this.outcome;
-    if (error?.code === 'Z_BUF_ERROR') onCutOff();
-    else if (error) throw this.damaged(error);
-    return this.output.splice(0);
-  }
-
-  close(): void {
-    this.gunzip.destroy();
-  }
-
-  private damaged(error: Error): Error {
-    return faultAt(this.name, null, `the gzip data is damaged (${messageOf(error)})`);
+    yield* gunzip as AsyncIterable<Buffer>;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (!code?.startsWith('Z_')) throw error;
+    if (code !== 'Z_BUF_ERROR') throw faultAt(name, null, `the gzip data is damaged (${message})`);
+    // The iteration stops at the error, before what the stream still holds.
+    for (let rest; (rest = gunzip.read() as Buffer | null);) yield rest;
+    onCutOff();
   }
 }

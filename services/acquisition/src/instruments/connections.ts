@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Address, messageOf, type SerialConfig } from '@fringewatch/contracts';
-import { type Connection, within } from './feed.ts';
+import pTimeout from 'p-timeout';
+import type { Connection } from './feed.ts';
 
 const CONNECT_LIMIT_MS = 10_000;
 const EXIT_LIMIT_MS = 2000;
@@ -18,7 +19,7 @@ export async function openSocket(address: Address, signal: AbortSignal): Promise
   // Whoever reads the socket sees its error; one that comes in between must not end the process.
   socket.on('error', () => undefined);
   try {
-    await within(once(socket, 'connect'), CONNECT_LIMIT_MS, signal, 'no answer');
+    await pTimeout(once(socket, 'connect'), { milliseconds: CONNECT_LIMIT_MS, signal, message: 'no answer' });
     return socket;
   } catch (error) {
     socket.destroy();

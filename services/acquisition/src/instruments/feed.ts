@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
-import { LineSplitter, LONGEST_LINE_BYTES } from '@fringewatch/formats/instruments';
+import { ByteLines, LONGEST_LINE_BYTES } from '@fringewatch/formats/instruments';
+import pTimeout from 'p-timeout';
 import type { SourceLink } from '../source.ts';
 
 /** An open connection to whatever prints lines. */
@@ -21,30 +22,8 @@ export interface Batch {
 /** Nothing pauses for this long in the middle of a value. */
 const CLEAN_START_MS = 2000;
 
-export function splitterFor(link: SourceLink): LineSplitter {
-  return new LineSplitter(() => link.drop('too-long', `a line had over ${LONGEST_LINE_BYTES} bytes`));
-}
-
-/** Rejects when `work` takes too long, and at once when the signal aborts. */
-export function within<Value>(
-  work: Promise<Value>,
-  limitMs: number,
-  signal: AbortSignal,
-  complaint: string,
-): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    const finish = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', fail);
-    };
-    const fail = (): void => {
-      finish();
-      reject(new Error(complaint));
-    };
-    const timer = setTimeout(fail, signal.aborted ? 0 : limitMs);
-    signal.addEventListener('abort', fail);
-    void work.then(resolve, reject).finally(finish);
-  });
+export function splitterFor(link: SourceLink): ByteLines {
+  return new ByteLines(() => link.drop('too-long', `a line had over ${LONGEST_LINE_BYTES} bytes`));
 }
 
 /** A connection's lines, in batches. It ends only by throwing: a live instrument is expected to go on for ever. */
@@ -62,7 +41,11 @@ export async function* linesOf(
   try {
     for (;;) {
       const startMs = performance.now();
-      const chunk = await within(chunks.next(), Math.max(1, leftMs), link.signal, complaint);
+      const chunk = await pTimeout(chunks.next(), {
+        milliseconds: Math.max(1, leftMs),
+        signal: link.signal,
+        message: complaint,
+      });
       if (chunk.done) throw new Error(await connection.ending());
       const waitedMs = performance.now() - startMs;
       mayBeCut ??= connection.joinsMidLine && waitedMs < CLEAN_START_MS;

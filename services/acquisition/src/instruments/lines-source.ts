@@ -10,6 +10,7 @@ import {
   TextLineParser,
   type TimedReading,
 } from '@fringewatch/formats/instruments';
+import type { TimeRules } from '@fringewatch/formats/time';
 import { pause } from '@fringewatch/runtime';
 import type { SourceLink } from '../source.ts';
 import { openProcess, openSerial, openTcp } from './connections.ts';
@@ -37,6 +38,7 @@ class LineReader {
   private readonly arrivals = new ArrivalClock();
   private readonly sweeps = new SweepCounter();
   private readonly drop: Drop;
+  private readonly times: TimeRules;
 
   constructor(
     private readonly config: LinesConfig,
@@ -50,6 +52,7 @@ class LineReader {
       byChannel: config.ports !== undefined && !Array.isArray(config.ports),
       selective: config.ports !== undefined,
       columns: config.columns,
+      where: config.where,
       siteHz: site.frequencyHz,
       scale: scaleOf(config, site, drop),
       drop,
@@ -57,6 +60,7 @@ class LineReader {
     this.parser = new TextLineParser(rules, saved?.header);
     this.fading = new FadingCorrector(config.reference, portWires(config, site).length, drop, saved?.reference);
     this.lastTimeMs = saved?.timeMs;
+    this.times = { timeZone: site.timeZone, dateOrder: site.dateOrder, timeFormat: config.timeFormat };
   }
 
   get memory(): Memory {
@@ -74,7 +78,7 @@ class LineReader {
     const nowMs = Date.now();
     const tailing = this.config.kind === 'tail';
     const nearMs = tailing ? this.lastTimeMs : nowMs;
-    const ownMs = time === undefined ? undefined : deviceTime(time, this.site, { nowMs, nearMs }, this.drop);
+    const ownMs = time === undefined ? undefined : deviceTime(time, this.times, { nowMs, nearMs }, this.drop);
     // A line of a file may be old, so the present can't stand in for its time.
     if (tailing && time !== undefined && ownMs === undefined) return [];
     const ports = readings.map(({ port }) => port);

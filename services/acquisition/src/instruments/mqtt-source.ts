@@ -28,7 +28,7 @@ export async function readMqtt(config: MqttConfig, site: Site, link: SourceLink,
     ...config,
     wires,
     site,
-    times: site,
+    times: { timeZone: site.timeZone, dateOrder: site.dateOrder, timeFormat: config.timeFormat },
     scale: scaleOf(config, site, drop),
     drop,
   });

@@ -1,11 +1,11 @@
 import type { ScpiConfig, Site } from '@fringewatch/contracts';
+import pLimit, { type LimitFunction } from 'p-limit';
 import type { SourceLink } from '../source.ts';
 import { addressText } from './connections.ts';
 import { Bench } from './scpi-bench.ts';
 
 interface Meter {
-  /** Settles when the last scan that asked for the meter has ended. */
-  queue: Promise<unknown>;
+  inTurn: LimitFunction;
   connection?: { owner: SharedBench; bench: Bench };
 }
 
@@ -25,21 +25,24 @@ export class SharedBench {
     // One site's sources on one address are the channels of a meter that takes several clients.
     const alike = site.sources.filter((other) => other.kind === 'scpi' && addressText(other.meter.address) === address);
     const key = `${address} ${Math.max(0, alike.indexOf(config))}`;
-    this.meter = meters.get(key) ?? { queue: Promise.resolve() };
+    this.meter = meters.get(key) ?? { inTurn: pLimit(1) };
     meters.set(key, this.meter);
   }
 
   use<Value>(work: (bench: Bench) => Promise<Value>): Promise<Value> {
     const { meter } = this;
-    const turn = meter.queue.then(async () => {
-      if (meter.connection?.owner !== this) {
-        meter.connection?.owner.close();
-        meter.connection = { owner: this, bench: await Bench.open(this.config, this.link) };
+    return meter.inTurn(async () => {
+      try {
+        if (meter.connection?.owner !== this) {
+          meter.connection?.owner.close();
+          meter.connection = { owner: this, bench: await Bench.open(this.config, this.link) };
+        }
+        return await work(meter.connection.bench);
+      } catch (error) {
+        this.close();
+        throw error;
       }
-      return work(meter.connection.bench);
     });
-    meter.queue = turn.catch(() => this.close());
-    return turn;
   }
 
   close(): void {

@@ -25,7 +25,7 @@ function readerOf(config: SpectrumConfig, site: Site, port: string, link: Source
       frequencyHz: site.frequencyHz,
       bandHz: site.band?.frequenciesHz,
       periodSeconds: site.sweep.periodSeconds!,
-      timeZone: local ? (site.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone) : 'UTC',
+      timeZone: local ? site.timeZone : 'UTC',
       dateOrder: site.dateOrder,
       drop: (cause, detail) => link.drop(cause, detail),
     },

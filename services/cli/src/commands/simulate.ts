@@ -1,4 +1,5 @@
-import { imperfectionsSchema, InputError, messageOf, parseTime, type Site } from '@fringewatch/contracts';
+import { imperfectionsSchema, InputError, messageOf, type Site } from '@fringewatch/contracts';
+import { parseTime } from '@fringewatch/formats/time';
 import type { Imperfections, SimulatedPath, Sweep } from '@fringewatch/field';
 import { loadSite } from '@fringewatch/formats';
 import { type Command, Option } from 'commander';

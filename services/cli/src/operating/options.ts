@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { ALL_TIME, Archive, type TimeRange } from '@fringewatch/archive';
-import { InputError, messageOf, parseTime, type Site } from '@fringewatch/contracts';
+import { InputError, messageOf, type Site } from '@fringewatch/contracts';
+import { parseTime } from '@fringewatch/formats/time';
 import { Option } from 'commander';
 import { defaultDataDir } from '../run/data-dir.ts';
 

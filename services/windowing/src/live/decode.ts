@@ -7,14 +7,13 @@ import {
   MAX_MESSAGE_BYTES,
   messageOf,
   parsePower,
-  parseTime,
   plainWords,
   portMessageSchema,
   problemsOf,
   quoted,
   rowMessageSchema,
-  type TimeRules,
 } from '@fringewatch/contracts';
+import { parseTime, type TimeRules } from '@fringewatch/formats/time';
 import type { z } from 'zod';
 
 export interface Decoded {

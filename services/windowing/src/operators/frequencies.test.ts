@@ -91,6 +91,20 @@ test('a signal whose measured frequency drifts keeps every reading', async () =>
   expect((await windowed(siteOf(6), drifting)).powers).toEqual(sweepsAt(100));
 });
 
+test.each(['port by port', 'rows'])('so does one that is measured once for each sweep, read %s', async (order) => {
+  const readings = readingsOf(order, 'scan', [100]);
+  const drifting = readings.map((one, index) => ({
+    ...one,
+    frequencyHz: 100e6 + [0.12, 0.31, -0.2, 800][Math.floor((index * SCANS.length) / readings.length)],
+  }));
+  expect(await windowed(siteOf(6), drifting)).toMatchObject({ powers: sweepsAt(100), drops: {} });
+});
+
+test('the bins of a fine trace are no drift', async () => {
+  const { powers } = await windowed(siteOf(6), readingsOf('port by port', 'scan', [99.9995, 100.0001, 100.0007]));
+  expect(powers).toEqual(sweepsAt(100.0001));
+});
+
 test('once the nearest frequency is known, a sweep waits for no other', () => {
   const readings = readingsOf('frequency by frequency', 'scan', [99, 100.2, 101]);
   expect(new LiveWindowing(siteOf(6)).send(readings.slice(0, -6)).frames).toHaveLength(4);

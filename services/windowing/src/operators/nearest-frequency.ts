@@ -1,5 +1,6 @@
 // A site without a band takes each port's reading nearest its own frequency. Which that is shows only once the port has
 // been through its frequencies, so the first pass waits for its end. Later ones go on at the frequency found.
+import { CARRIER_DRIFT } from '@fringewatch/contracts';
 import { megahertz, nameOf, type Rules, slotOf } from '../rules.ts';
 import type { OnDrop, Signal, Take } from '../signals.ts';
 
@@ -44,14 +45,13 @@ export function nearestFrequency(rules: Rules, state: FrequencyState, onDrop: On
     if (key !== pass.key) return false;
     if (key !== null) return true;
     if (frequencyHz === pass.firstHz || frequencyHz === pass.nearestHz) return false;
-    // Otherwise the port has been read once more, of a signal that drifts.
+    if (take.timed && take.timeMs === pass.lastMs) return true;
     const { previous } = state;
-    return (
-      (take.timed && take.timeMs === pass.lastMs) ||
-      previous?.port === take.ports[0] ||
-      previous?.frequencyHz === frequencyHz ||
-      previous?.frequencyHz === pass.lastHz
-    );
+    const isAgain = previous?.port === take.ports[0];
+    if (isAgain && take.ports.length === 1) return true;
+    // Other ports have been read since. A receiver that was tuned meanwhile has moved further than a carrier drifts.
+    if (Math.abs(frequencyHz - pass.lastHz) < CARRIER_DRIFT * frequencyHz) return false;
+    return isAgain || previous?.frequencyHz === frequencyHz || previous?.frequencyHz === pass.lastHz;
   }
 
   function choose(take: Take, frequencyHz: number): Take[] {

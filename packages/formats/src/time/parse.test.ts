@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseTime } from './time.ts';
+import { parseTime } from './parse.ts';
 
 describe('parseTime', () => {
   it('gives the same instant for ISO 8601 and for every unit of epoch time', () => {

@@ -1,0 +1,2 @@
+export { parseTime } from './parse.ts';
+export type { TimeRules } from './written.ts';
