@@ -100,7 +100,7 @@ describe('writing to a real InfluxDB', () => {
   it('drops nothing when the fault lies with the login, the scheme or the database', async () => {
     const address = `127.0.0.1:${influx.port}`;
     await influx.query('', 'CREATE DATABASE bare; DROP RETENTION POLICY autogen ON bare');
-    await expect(database('bare').write(estimates(2))).rejects.toThrow('retention policy not found');
+    await expect(database('bare').write(estimates(2))).rejects.toThrow(/Internal Server Error.*its own log/);
     await expect(database('bare', `https://admin:no@${address}`).write(estimates(2))).rejects.toThrow('401');
     await expect(database('bare', `http://${address}`).write(estimates(2))).rejects.toThrow('400');
     await expect(open(`https://${address}/bare`).write(estimates(2))).rejects.toThrow('self-signed');
@@ -129,7 +129,7 @@ describe('writing to a stand-in for other versions and for faults', () => {
     ]);
   });
 
-  it.each([422, 500])('finds the bad point when a server answers %i and stores none of the batch', async (status) => {
+  it.each([400, 422])('finds the bad point when a server answers %i and stores none of the batch', async (status) => {
     const lines: string[] = [];
     const address = await standIn((body, reply) => {
       if (body.includes('seq=2')) return reply.writeHead(status).end('{"message":"field type conflict"}');
@@ -152,13 +152,13 @@ describe('writing to a stand-in for other versions and for faults', () => {
   });
 
   it.each([
-    [500, '{"error":"partial write"}'],
-    [500, 'no space left on device'],
-    [503, 'overloaded'],
-    [429, 'over quota'],
-  ])('leaves %i to be retried, and says why', async (status, cause) => {
+    [500, 'no space left on device', 'Internal Server Error'],
+    [503, 'overloaded', 'Service Unavailable'],
+    [429, 'over quota', /429.*over quota/],
+  ])('leaves %i to be retried, and says why', async (status, cause, message) => {
     const address = await standIn((_, reply) => reply.writeHead(status).end(cause));
-    await expect(open(`http://${address}/radio`).write(estimates(2))).rejects.toThrow(`${status}: ${cause}`);
+    const target = open(`http://${address}/radio`);
+    for (const count of [1, 2]) await expect(target.write(estimates(count))).rejects.toThrow(message);
   });
 
   it('gives up on a reply that is cut off', async () => {

@@ -25,10 +25,10 @@ const recordsOf = (text: string) =>
     .map((line) => JSON.parse(line));
 
 describe('replay', () => {
-  it('prints the same events as JSON, as CSV and in a table, with any number of workers', async () => {
+  it('prints the same events as JSON, as CSV and in a table', async () => {
     const [json, csv, table] = await Promise.all([
-      replay(['--format', 'json', '--workers', '1']),
-      replay(['--format', 'csv', '--workers', '2']),
+      replay(['--format', 'json']),
+      replay(['--format', 'csv']),
       replay([]),
     ]);
     const events = recordsOf(json.stdout);

@@ -1,37 +1,23 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '@fringewatch/contracts';
+import pTimeout from 'p-timeout';
 
 /** Resolves after `ms`, or at once when `signal` aborts. */
-export function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal?.aborted) return resolve();
-    const end = (): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', end);
-      resolve();
-    };
-    const timer = setTimeout(end, ms);
-    signal?.addEventListener('abort', end);
-  });
-}
+export const pause = (ms: number, signal?: AbortSignal): Promise<void> =>
+  sleep(ms, undefined, { signal }).catch(() => undefined);
 
 /** Rejects if `work` has not settled within `ms`. The work itself goes on. */
-export async function withDeadline<T>(work: Promise<T>, ms: number, what: string): Promise<T> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`${what} took more than ${ms / 1000} s`)), ms);
-  });
-  try {
-    return await Promise.race([work, late]);
-  } finally {
-    clearTimeout(timer);
-  }
-}
+export const withDeadline = <T>(work: Promise<T>, ms: number, what: string): Promise<T> =>
+  pTimeout(work, { milliseconds: ms, message: `${what} took more than ${ms / 1000} s` });
 
 /** Doubles from 0.1 s, with jitter so that many waiters don't return together. */
 export const backOffMs = (failures: number, maxMs: number): number =>
   Math.min(maxMs, 100 * 2 ** (failures - 1)) * (0.75 + Math.random() / 4);
 
-/** Tries until `work` succeeds, or returns undefined once `signal` aborts. No retry can mend an `InputError`. */
+/**
+ * Tries until `work` succeeds, or returns undefined once `signal` aborts. No retry can mend an `InputError`.
+ * `p-retry` won't do, since it throws away the result of work that ends after the abort, and a stopping stage needs it.
+ */
 export async function persist<T>(
   work: () => Promise<T>,
   signal: AbortSignal,

@@ -1,5 +1,6 @@
 import { counted, type SiteEvent } from '@fringewatch/contracts';
 import { type Service, type ServiceContext, WakeUp } from '@fringewatch/runtime';
+import { LRUCache } from 'lru-cache';
 import type { EventDestination } from './destinations.ts';
 import { type Letter, Outbox, type Waiting } from './outbox.ts';
 
@@ -16,7 +17,7 @@ export class Courier implements Service {
   readonly outbox = new Outbox((event, cause) => this.lose(event, cause));
   /** Called when what must be stored of the outbox has changed. */
   onChange = (): void => undefined;
-  private readonly seen = new Set<string>();
+  private readonly seen = new LRUCache<string, true>({ max: MOST_REMEMBERED });
   private readonly wakeUp = new WakeUp();
   private readonly abandoning = new AbortController();
   private readonly ended: Promise<void>;
@@ -42,9 +43,8 @@ export class Courier implements Service {
   }
 
   add(waiting: Waiting): void {
-    const { seen } = this;
-    if (seen.has(waiting.event.id)) return;
-    if (seen.add(waiting.event.id).size > MOST_REMEMBERED) seen.delete(seen.values().next().value!);
+    if (this.seen.has(waiting.event.id)) return;
+    this.seen.set(waiting.event.id, true);
     this.outbox.add(waiting);
     this.wakeUp.notify();
   }

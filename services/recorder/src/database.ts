@@ -11,7 +11,7 @@ const MAX_WRITE_MS = 30_000;
 
 /**
  * Replies that blame a point. The status alone won't do: a proxy, or a TLS port spoken to in the clear, answers 400 to
- * everything, and some servers answer 500 to a bad point. A bare "partial write" is a cluster's, and worth a retry.
+ * everything. A bare "partial write" is a cluster's, and worth a retry.
  */
 const BLAMES_A_POINT =
   /partial write(:| of)|unable to parse|(error|failed) parsing|parsing failed|field type conflict|invalid column type|schema conflict|beyond retention|outside (of )?(the )?retention|max.series.per.database|max.values.per.tag/i;
@@ -78,10 +78,10 @@ export class Database {
       await this.send(points, stop);
       return [];
     } catch (error) {
-      if (!(error instanceof ReplyError) || !(error.status === 413 || BLAMES_A_POINT.test(error.body))) throw error;
-      const cause = TOO_OLD.test(error.body) ? 'point-too-old' : 'point-refused';
+      if (!(error instanceof ReplyError) || !(error.status === 413 || BLAMES_A_POINT.test(error.message))) throw error;
+      const cause = TOO_OLD.test(error.message) ? 'point-too-old' : 'point-refused';
       // Every point of a backlog can be at fault, and sifting it would take two requests for each.
-      const dropped = STORED_THE_REST.exec(error.body);
+      const dropped = STORED_THE_REST.exec(error.message);
       if (dropped) return [{ cause, count: Number(dropped[1]), reason: error.message }];
       if (points.length === 1) return [{ cause, count: 1, reason: error.message, point: points[0] }];
     }

@@ -1,4 +1,5 @@
 import type { Frame, Site, SolvedFrame } from '@fringewatch/contracts';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { Piscina } from 'piscina';
 import type { SolvedBatch, SolveOptions } from './solve-frame.ts';
 import type { SolvedText } from './worker.ts';
@@ -20,11 +21,10 @@ export interface PoolOptions {
 /** Worker threads, of which all but one start on demand and end when idle. */
 export class SolverPool {
   private readonly piscina: Piscina;
-  private readonly waiting: (() => void)[] = [];
-  private free: number;
+  private readonly whenFree: LimitFunction;
 
   constructor(sites: Site[], workers: number, { workerUrl = WORKER_URL, queued = 1 }: PoolOptions) {
-    this.free = workers;
+    this.whenFree = pLimit(workers);
     this.piscina = new Piscina({
       filename: workerUrl,
       workerData: sites,
@@ -44,19 +44,18 @@ export class SolverPool {
   }
 
   /** Past the deadline, which starts when a worker is free, that worker is ended and `StallError` thrown. */
-  async solveTexts(site: string, frames: string[], deadlineMs: number): Promise<SolvedText[]> {
-    if (--this.free < 0) await new Promise<void>((resolve) => this.waiting.push(resolve));
-    const stall = new AbortController();
-    const timer = setTimeout(() => stall.abort(), deadlineMs);
-    try {
-      return (await this.piscina.run({ site, frames }, { name: 'texts', signal: stall.signal })) as SolvedText[];
-    } catch (error) {
-      throw stall.signal.aborted ? new StallError(`it took more than ${deadlineMs / 1000} s`) : error;
-    } finally {
-      clearTimeout(timer);
-      this.free++;
-      this.waiting.shift()?.();
-    }
+  solveTexts(site: string, frames: string[], deadlineMs: number): Promise<SolvedText[]> {
+    return this.whenFree(async () => {
+      const stall = new AbortController();
+      const timer = setTimeout(() => stall.abort(), deadlineMs);
+      try {
+        return (await this.piscina.run({ site, frames }, { name: 'texts', signal: stall.signal })) as SolvedText[];
+      } catch (error) {
+        throw stall.signal.aborted ? new StallError(`it took more than ${deadlineMs / 1000} s`) : error;
+      } finally {
+        clearTimeout(timer);
+      }
+    });
   }
 
   close(): Promise<void> {

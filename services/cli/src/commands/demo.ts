@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { freeAddressNear } from '../demo/free-address.ts';
+import getPort from 'get-port';
 import { demoSite } from '../demo/site.ts';
 import { note } from '../output.ts';
 import { addRunOptions, type RunFlags } from '../run/flags.ts';
@@ -16,7 +16,8 @@ export function define(command: Command): void {
     /** An address that the user chose stands, and is refused if it is taken. */
     async function listenOn(flag: 'http' | 'mqttListen'): Promise<string> {
       if (command.getOptionValueSource(flag) !== 'default') return flags[flag];
-      const address = await freeAddressNear(flags[flag]);
+      const [host, port] = flags[flag].split(':');
+      const address = `${host}:${await getPort({ host, port: Number(port) })}`;
       if (address !== flags[flag]) note(`Another program listens on ${flags[flag]}, so the demo uses ${address}.`);
       return address;
     }

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { LINK_COLUMNS, ownColumns, PATH_COLUMNS } from '../estimates/event-columns.ts';
 import { ESTIMATE_LAYOUTS } from '../estimates/layouts.ts';
 import { replayerOf } from '../learning/learnt.ts';
-import { type Format, formatOption, wholeNumber } from '../options.ts';
+import { type Format, formatOption } from '../options.ts';
 import { csvRow, note, print, printable } from '../output.ts';
 import { framesOfFile } from '../recording.ts';
 import { addInfluxOptions, type InfluxFlags, startReplacement } from '../replay/influx.ts';
@@ -52,11 +52,6 @@ export function define(command: Command): void {
     .argument('<readings>', 'the recording, or - for standard input')
     .addOption(formatOption())
     .option('--estimates', 'print the live estimates, one per frame, in place of the events')
-    .option(
-      '--workers <count>',
-      'has no effect: each sweep builds on the last, so one thread does the work',
-      wholeNumber(1, 256),
-    )
     .action(replay);
   addInfluxOptions(command);
 }

@@ -1,6 +1,7 @@
 import { InputError, type Silence } from '@fringewatch/contracts';
 import { loadSite } from '@fringewatch/formats';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import ms, { type StringValue } from 'ms';
 import { ApiClient, urlOption } from '../operating/client.ts';
 import { timeOf } from '../operating/options.ts';
 import { note, print, printable } from '../output.ts';
@@ -16,12 +17,11 @@ interface Flags {
   url?: string;
 }
 
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
-
 function durationMs(text: string): number {
-  const [, count, unit] = /^(\d{1,6}(?:\.\d+)?) ?([a-z]+)$/.exec(text) ?? [];
-  if (!Object.hasOwn(UNIT_MS, unit)) throw new InvalidArgumentError('Give a length such as 30m, 2h or 1d.');
-  return Number(count) * UNIT_MS[unit];
+  // A bare number would be taken for milliseconds.
+  const lengthMs = /[a-z]$/i.test(text) ? ms(text as StringValue) : NaN;
+  if (!(lengthMs > 0 && lengthMs < 1e14)) throw new InvalidArgumentError('Give a length such as 30m, 2h or 1d.');
+  return lengthMs;
 }
 
 const list = (text: string): string[] => text.split(',').map((name) => name.trim());
