@@ -18,7 +18,7 @@ export interface PreparedSite {
 }
 
 /** Frames. Until a site's model is learnt, single frames are all that it has, so they get the whole budget. */
-const FIRST_FRAMES = 0;
+const FIRST_FRAMES = 16;
 
 export const liveBudgetOf = (seq: number): 'live' | undefined => (seq < FIRST_FRAMES ? undefined : 'live');
 

@@ -4,7 +4,7 @@ import { plus, polar } from '../model/phasors.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { PORT_TERMS, powerOf } from '../site/model.ts';
-import { portTermOf } from '../site/summary.ts';
+import { portTermOf, turningLimitOf } from '../site/summary.ts';
 import { type FittedWindow, fittedWindow, turningShareOf } from '../site/window.ts';
 import { centralReadings } from '../solve.ts';
 import type { PortOffset } from './calibration.ts';
@@ -48,7 +48,7 @@ export function offsetsOfWindow(setup: PreparedSetup, read: Sweep[], farOff: num
       : { offsetDb, sigmaDb: sigmasDb[port] };
   });
   // Gains explain a steady reflection's beat with the strongest path. Only its beat with what turns gives it away.
-  const hidden = Math.min(1, Math.sqrt(model.detectionLimit / turningShareOf(window)));
+  const hidden = Math.min(1, Math.sqrt(turningLimitOf(rows, model, sweeps.length) / turningShareOf(window)));
   return { offsets, residualDb: model.residualDb, steady: steadyReflectionOf(window), hidden };
 }
 

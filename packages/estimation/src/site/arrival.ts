@@ -74,7 +74,10 @@ export function dated(
   const [before, after] = split.paths[index].stages.map(({ process }) => Math.sqrt(process!.power));
   const at = posterior.meanAt[index][0];
   const sigma = Math.sqrt(posterior.equations.sharedCovariance(at, at));
-  if (!isStep) return !isLearning && before + 2 * sigma < after / 2 ? arrived : { hypothesis: withStages(0) };
+  if (!isStep)
+    return (!isLearning || noises > 4 * FAINT_ARRIVAL.noises) && before + 2 * sigma < after / 2
+      ? arrived
+      : { hypothesis: withStages(0) };
   if (before < Math.max(after / 2, SHOWN_SIGMAS * sigma)) return arrived;
   if (leadOf(scored, evidence.score(withStages(from))) < 2 * RIVAL_GAP) return arrived;
   if (Math.abs(after - before) < sigma) return { hypothesis: withStages(0) };
@@ -124,7 +127,7 @@ function onsetOf(
     most < ABSENT_SHARE * early &&
     early > mean(first.slice(-half)) / 3 &&
     !isRamp(samples.slice(0, best.at).slice(-SCREEN.looks / 2), samples.slice(best.at).slice(0, SCREEN.looks));
-  return { from: looks[best.at].at, isStep, noises: early };
+  return { from: looks[best.at].at, isStep, noises: mean(first) };
 }
 
 /** The sum of squares that is left of the samples by a constant and, if they may `slope`, a straight line in time. */

@@ -1,7 +1,7 @@
 import { cosinesOf, seededRandom, simulateSweep } from '@fringewatch/field';
 import { expect, it } from 'vitest';
-import { prepare } from '../../prepared.ts';
-import { scattered } from '../../testing/arrays.ts';
+import { prepare } from '../prepared.ts';
+import { scattered } from '../testing/arrays.ts';
 import { BEAM_RADIANS } from '../constants.ts';
 import { beatPeaks } from './beat-scan.ts';
 import { withWindow } from './refit.ts';

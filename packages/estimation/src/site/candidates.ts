@@ -78,7 +78,7 @@ export function candidatesOf(
 
 /** The offsets of the best scenes that a look gives alone, each with the strongest first. */
 export function scenesOf({ setup, axes }: Rows, { sweep }: Look, most: number): Offset[][] {
-  const options = { maxComponents: most, coherent: false, budget: 'live' } as const;
+  const options = { maxComponents: most, coherent: false };
   const scenes = withBestFit(setup, [sweep], options, ({ ranked }) =>
     ranked.slice(0, SCREEN.finalists).map(({ waves }) => waves.slice(0, most).map(({ offset }) => offset)),
   );

@@ -11,6 +11,8 @@ export const PORT_SIGMAS = { gain: 0.1, slope: 0.02, drift: 0.015, response: 0.0
 export const DRIFT_SWEEPS = 1000;
 /** Nepers and radians: how far a good antenna's pattern strays. */
 export const SIGNATURE_SIGMA = 0.04;
+/** An array may instead be calibrated, and stand in the open. The variances of its gains and signatures are then this share. */
+export const CALIBRATED_SHARE = 1 / 36;
 /** Each of those is held as firmly as so many more ports would show it, and can't be learnt as more than these. */
 export const USUAL_VALUES = 3;
 export const MOST_SIGMAS = { gain: 0.7, slope: 0.08, drift: 0.08, response: 0.7, level: 0.6, phase: 0.9 };
@@ -83,6 +85,8 @@ export const WIDE_REFLECTOR = { radians: 1.6, variance: 0.05 };
 export const LOOSEST_RADIANS = 0.25;
 /** Per port of the array: the most variance of level and phase by which a signature may differ from the reference's. */
 export const MOST_SIGNATURE = { steady: 1 / 240, varying: 1 / 40 };
+/** Square nepers, 1.5 dB RMS. Where no path has turned, a larger fixed pattern is as likely to be waves as gains. */
+export const MOST_PATTERN = 0.03;
 /** Of all the paths together. Unless they cancel, it is about 1. */
 export const MOST_TOTAL_POWER = 2;
 /** Power, −20 dB. A doubt about a weaker path is no doubt about the estimate. */

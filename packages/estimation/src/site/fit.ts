@@ -68,6 +68,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   if (!alarm.isOverdue && !explanation?.isSure) return { nextId: job.nextId, arrivals: [] };
   const named = explanation && fitting.named(explanation);
   if (named && explanation.isSure) return fitting.result(fitting.search.score(named));
+  if (!alarm.isOverdue) return { nextId: job.nextId, arrivals: [] };
   // The model may have been wrong before the change, in ways that only the change has brought to light.
   const best = fitting.routine(named ?? old, true);
   if (misfitOf(best) < PLAIN_CHANGE_RATIO) return fitting.result(best);

@@ -1,6 +1,6 @@
 // A model together with its amplitudes in every look, and the edits from which the search makes its moves.
 import { bestAmplitudes } from './amplitudes.ts';
-import { FIRST_NOISE, MOST_SIGMAS, PORT_SIGMAS, SIGNATURE_SIGMA } from './constants.ts';
+import { CALIBRATED_SHARE, FIRST_NOISE, MOST_SIGMAS, PORT_SIGMAS, SIGNATURE_SIGMA } from './constants.ts';
 import { Forward } from './forward.ts';
 import { copyOfPath, type Model, openProcess, type Path, PORT_TERMS, stageAt } from './model.ts';
 import type { Look, Rows } from './rows.ts';
@@ -62,6 +62,18 @@ export function planeScene(rows: Rows, paths: FittedPath[], noise = FIRST_NOISE)
     noise: { ...noise },
   };
 }
+
+/** The same on an array that is taken to be calibrated. */
+export function onCalibratedArray(hypothesis: Hypothesis): Hypothesis {
+  hypothesis.portVariances[PORT_TERMS.gain] *= CALIBRATED_SHARE;
+  for (const path of hypothesis.paths)
+    path.signatureVariances = [1, 1].map(() => CALIBRATED_SHARE * SIGNATURE_SIGMA ** 2) as [number, number];
+  return hypothesis;
+}
+
+/** The gains are likelier to be those of a calibrated array than of one that is not. */
+export const isCalibrated = ({ portVariances }: Model): boolean =>
+  portVariances[PORT_TERMS.gain] < 3 * CALIBRATED_SHARE * PORT_SIGMAS.gain ** 2;
 
 /** The same paths as plane waves, on ports that differ only in gain. */
 export function flattened(rows: Rows, hypothesis: Hypothesis): Hypothesis {

@@ -1,7 +1,8 @@
 // Learns a site from its sweeps as they come. Each sweep gets a quick fit of its amplitudes, and now and then the whole
 // model is fitted to the keyframes. It looks only backwards, and its state is plain JSON.
 import type { Sweep } from '@fringewatch/field';
-import { mean, median } from '../mean.ts';
+import { mean } from '../mean.ts';
+import { median } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { centralReadings } from '../solve.ts';
 import {
@@ -289,7 +290,7 @@ export class Learner {
     const keepsMemory = isSame(old) && state.levelsMaySwap;
     const all = keepsMemory ? [] : fitAll(recent);
     // A vehicle may have passed while the change was being confirmed.
-    const most = Math.max(1, median(all.map(({ misfit }) => misfit)) || 1);
+    const most = median([1, ...all.map(({ misfit }) => Math.max(1, misfit))]);
     const isSound = (each: SweepEstimate, at: number): boolean =>
       fitsSweep({ ...each, misfit: each.misfit / most }) && !(each.isBlip && at < all.length - BLIP.sweeps);
     all.forEach((each, at) => isSound(each, at) || (recent[at].isWild = true));

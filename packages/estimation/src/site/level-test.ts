@@ -1,6 +1,7 @@
 // Has a path's mean level changed against the others', or has the path gone? Such a change still fits the model, so it
 // is tested on the paths' own powers, whose means over some sweeps are taken as Gamma variables.
-import { mean, median } from '../mean.ts';
+import { mean } from '../mean.ts';
+import { median } from '../numerics/statistics.ts';
 import { FADING_VARIANCE, GONE_SHARE, LEAST_LEVEL_SPREAD, LEVEL_COST, LEVEL_SWEEPS, TRANSMITTER } from './constants.ts';
 import { type Level, spreadOf, sumOf } from './level-series.ts';
 

@@ -1,9 +1,25 @@
 // Fits a hypothesis to some looks, and gives its evidence by Laplace's approximation.
 // Every unknown has a prior whose width is learnt between the steps, so a term that the site lacks shrinks to nothing.
 import { costOfPriors, stepped } from './amplitudes.ts';
-import { FLOOR_SIGMA, MEAN_SIGMA, MOST_SIGMAS, SETTLED_SCORE, SIGNATURE_SIGMA, TREND_SIGMA } from './constants.ts';
+import {
+  CALIBRATED_SHARE,
+  FLOOR_SIGMA,
+  MEAN_SIGMA,
+  MOST_SIGMAS,
+  SETTLED_SCORE,
+  SIGNATURE_SIGMA,
+  TREND_SIGMA,
+} from './constants.ts';
 import { driftOf, Forward } from './forward.ts';
-import { amplitudesIn, copyOf, type Expected, expectedOf, type Hypothesis, storeAmplitudes } from './hypothesis.ts';
+import {
+  amplitudesIn,
+  copyOf,
+  type Expected,
+  expectedOf,
+  type Hypothesis,
+  isCalibrated,
+  storeAmplitudes,
+} from './hypothesis.ts';
 import { PORT_TERMS, type Process, stageAt } from './model.ts';
 import { NormalEquations, type Vector } from './normal-equations.ts';
 import { priorCost } from './process.ts';
@@ -161,18 +177,17 @@ export class Posterior {
   }
 
   /** The list that holds the learnt variance of a port's unknown, its place there, and its usual value. */
-  private varianceOf(
-    { portVariances, paths }: Hypothesis,
-    term: number,
-  ): [list: number[], at: number, expected: Expected] {
+  private varianceOf(hypothesis: Hypothesis, term: number): [list: number[], at: number, expected: Expected] {
     const part = term - this.rows.termsPerPort;
+    const share = isCalibrated(hypothesis) && (term === PORT_TERMS.gain || part >= 0) ? CALIBRATED_SHARE : 1;
+    const { usual, most } =
+      part < 0
+        ? expectedOf(term)
+        : { usual: SIGNATURE_SIGMA ** 2, most: MOST_SIGMAS[part & 1 ? 'phase' : 'level'] ** 2 };
+    const expected = { usual: share * usual, most };
     return part < 0
-      ? [portVariances, term, expectedOf(term)]
-      : [
-          paths[part >> 1].signatureVariances,
-          part & 1,
-          { usual: SIGNATURE_SIGMA ** 2, most: MOST_SIGMAS[part & 1 ? 'phase' : 'level'] ** 2 },
-        ];
+      ? [hypothesis.portVariances, term, expected]
+      : [hypothesis.paths[part >> 1].signatureVariances, part & 1, expected];
   }
 
   private costOfParameters(hypothesis: Hypothesis): number {

@@ -1,5 +1,6 @@
 // A path's process as a prior on its amplitude in each look, and how the process is learnt from those amplitudes.
-import { mean as meanOfAll, median } from '../mean.ts';
+import { mean as meanOfAll } from '../mean.ts';
+import { median } from '../numerics/statistics.ts';
 import { LEAST_LEVEL_SPREAD, RING_NOISES, WILD_LEVEL_SQUARE } from './constants.ts';
 import { robustLoss } from './forward.ts';
 import type { Process } from './model.ts';

@@ -2,10 +2,19 @@
 import type { Reason, Scene } from '@fringewatch/field';
 import { type FittedWave, sceneOfWaves } from '../diagnostics/scene.ts';
 import { STRONG_WITHIN_DB } from '../model/constants.ts';
+import { NEPERS_PER_DB } from '../model/samples.ts';
 import { negated } from '../model/offsets.ts';
-import { MATTERS_POWER, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import { MATTERS_POWER, MOST_PATTERN, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import type { Drift } from './drift.ts';
-import { isFullRing, type LearntPath, reportedPaths, reportedPowerOf as powerOf, type SiteModel } from './model.ts';
+import {
+  isFullRing,
+  type LearntPath,
+  PORT_TERMS,
+  reportedPaths,
+  reportedPowerOf as powerOf,
+  type SiteModel,
+  varyingPowerOf,
+} from './model.ts';
 import type { Rows } from './rows.ts';
 import { isLoose } from './summary.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
@@ -62,6 +71,8 @@ export interface Verdict {
   detectionLimitDbm: number;
 }
 
+const hardlyVaries = (path: LearntPath): boolean => varyingPowerOf(path) < powerOf(path) / 2;
+
 /** A weak path that the model is unsure of is left out, and raises the detection limit. A strong one makes the estimate doubtful. */
 export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): Verdict {
   const { maxComponents } = rows.setup.model;
@@ -115,6 +126,12 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
     doubt(
       'not-plane',
       'A strong path is too unlike a plane wave, or too much like the errors of the ports, to fix its direction.',
+    );
+  const pattern = model.portVariances[PORT_TERMS.gain] + present[0].signatureVariances[0];
+  if (rows.frequencies === 1 && pattern > MOST_PATTERN && present.slice(1).every(hardlyVaries))
+    doubt(
+      'hidden-paths',
+      `The ports differ by ${(Math.sqrt(pattern) / NEPERS_PER_DB).toFixed(1)} dB in a way that never changes. That may be steady reflections, or the ports' own gains. Calibrate the ports, or use a band.`,
     );
   const limitMw = Math.max(
     10 ** (sweep.scaleDbm / 10) * Math.max(model.detectionLimit, ...unlisted.map(powerOf)),

@@ -1,7 +1,15 @@
 // Which paths a site has had all along. The moves are to add a path, drop one, mirror one, and put one somewhere else.
 import { negated, type Offset } from '../model/offsets.ts';
 import { candidatesOf, scenesOf, spreadOver } from './candidates.ts';
-import { ADDITION_COST, BEAM_WIDTH, KEEPING_COST, PEAKS_TRIED, RIVAL_GAP, SCREEN } from './constants.ts';
+import {
+  ADDITION_COST,
+  BEAM_WIDTH,
+  EXPLAINED_RATIO,
+  KEEPING_COST,
+  PEAKS_TRIED,
+  RIVAL_GAP,
+  SCREEN,
+} from './constants.ts';
 import { type Evidence, leadOf, type Scored } from './evidence.ts';
 import {
   copyOf,
@@ -9,6 +17,8 @@ import {
   type FittedPath,
   flattened,
   hasAmplitudes,
+  isCalibrated,
+  onCalibratedArray,
   type Hypothesis,
   planePath,
   planeScene,
@@ -204,7 +214,15 @@ export class Search {
       beam = kept.filter(({ score }) => score < kept[0].score + 4 * SCREEN.margin);
     }
     const most = Math.min(mostPaths, Math.max(USUAL_PATHS, beam[0].hypothesis.paths.length + Number(!signed)));
-    return [...scenes, ...scenesOf(rows, looks[looks.length - 1], most).map((offsets) => screen(sceneOf(offsets)))];
+    // On a still link, only a calibrated array lets the sweeps show as much as one frame's own fit claims.
+    const clearest = looks.reduce((best, look) => (look.sweeps >= best.sweeps ? look : best));
+    const alone = scenesOf(rows, clearest, mostPaths);
+    const calibrated = alone
+      .map((offsets) => evidence.screen(onCalibratedArray(sceneOf(offsets)), looks, GAINS))
+      .filter(
+        ({ hypothesis }) => isCalibrated(hypothesis) && hypothesis.noise.variance < EXPLAINED_RATIO * noise.variance,
+      );
+    return [...scenes, ...calibrated, ...alone.map((offsets) => screen(sceneOf(offsets.slice(0, most))))];
   }
 
   /** Tries each path on the other side of the reference, without it, and somewhere else. */

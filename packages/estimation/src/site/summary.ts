@@ -95,15 +95,22 @@ export function summaryOf(
   };
 }
 
+/** A path also pays for the thousand or so places where it could have been. */
+const DETECTION_COST = 3 * ADDITION_COST;
+
+/** The power from which so many looks show a path that turns. */
+export function turningLimitOf({ count }: Rows, { noise, paths }: Model, looks: number): number {
+  const freedom = Math.max(1, count - 2 * paths.filter(isPresent).length);
+  const ofSweep = (4 * noise.variance * (1 + noise.knee ** 2)) / freedom;
+  const samples = looks / sweepsPerSample(noise);
+  return ofSweep * (Math.sqrt((2 * DETECTION_COST) / samples) + DETECTION_COST / samples);
+}
+
 /** The larger of what a path needs if it turns, and what may hide in the ports' own errors if it never does. */
 function detectionLimitOf(rows: Rows, model: Model, looks: readonly Look[]): number {
-  const { noise, portVariances, paths } = model;
+  const { portVariances, paths } = model;
   const unknowns = 2 * paths.filter(isPresent).length;
-  // A path also pays for the thousand or so places where it could have been.
-  const cost = 3 * ADDITION_COST;
-  const ofSweep = (4 * noise.variance * (1 + noise.knee ** 2)) / Math.max(1, rows.count - unknowns);
-  const samples = looks.length / sweepsPerSample(noise);
-  const turning = ofSweep * (Math.sqrt((2 * cost) / samples) + cost / samples);
+  const turning = turningLimitOf(rows, model, looks.length);
   const terms =
     rows.responses.length > 0
       ? portVariances.slice(PORT_TERMS.firstResponse)
@@ -111,7 +118,9 @@ function detectionLimitOf(rows: Rows, model: Model, looks: readonly Look[]): num
   const pattern = terms.reduce((sum, variance) => sum + variance);
   const freedom = Math.max(1, rows.ports * terms.length - 2 * unknowns);
   const steady =
-    rows.frequencies > 1 && rows.responses.length === 0 ? 0 : 3 * pattern * Math.min(1, Math.expm1(cost / freedom));
+    rows.frequencies > 1 && rows.responses.length === 0
+      ? 0
+      : 3 * pattern * Math.min(1, Math.expm1(DETECTION_COST / freedom));
   return Math.max(turning, steady, leastPowerOf(rows, model, spanOf(looks)), leastSteadyPowerOf(rows, model));
 }
 

@@ -1,5 +1,6 @@
 // How wide each prior should be, by MacKay's rule: the squares of the fitted values over the number that the data fix.
 import { mean } from '../mean.ts';
+import { median } from '../numerics/statistics.ts';
 import { linearised, radialVarianceOf, stepped, widePriors } from './amplitudes.ts';
 import { KNEES, LEAST_NOISE, USUAL_VALUES, WILD_LOOK, WILD_SQUARE } from './constants.ts';
 import { Forward, lastingOf } from './forward.ts';
@@ -74,8 +75,8 @@ export function learnFromLooks(
   if (fitted === undefined) return;
   const { noise } = forward.model;
   // When most looks are wild, it is the variance that is wrong.
-  const median = misfits.sort((a, b) => a - b)[misfits.length >> 1];
-  const factor = Math.max(sum / count, median > WILD_LOOK ? median : 0);
+  const usual = median(misfits);
+  const factor = Math.max(sum / count, usual > WILD_LOOK ? usual : 0);
   noise.variance = Math.max(LEAST_NOISE, noise.variance * factor);
   // Looks that are spread over the keyframes have no neighbours, and say nothing of this.
   if (pairs > 4 * last.length) noise.correlation = Math.max(0, products / (squares + 1e-30) - 1 / Math.sqrt(pairs));
