@@ -1,6 +1,5 @@
 import type { SiteFile } from '@fringewatch/contracts';
 import type { Noise, Wave } from '@fringewatch/field';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { direct, framesOf, path, secondOf, timeOf, watch } from './support/frames.ts';
 import { siteOf } from './support/sites.ts';
@@ -57,22 +56,20 @@ describe('by default', () => {
     expect(watchGuest(guestAt).told).toEqual([]);
   });
 
-  it('gives one event for one change, of whatever size and over however few sweeps', () => {
-    fc.assert(
-      fc.property(
-        fc.boolean(),
-        fc.double({ min: 1.2, max: 3, noNaN: true }),
-        fc.integer({ min: 1, max: 12 }),
-        (isMove, size, sweeps) => {
-          const { events } = watchGuest((seq) => {
-            const thresholds = size * Math.max(0, Math.min(1, (seq - 29) / sweeps));
-            return isMove ? path(115 + 3.05 * thresholds, 20, -6) : path(115, 20, -6 - 3 * thresholds);
-          });
-          expect(events.map(({ type }) => type)).toEqual([isMove ? 'moved' : 'level']);
-        },
-      ),
-      { seed: 1, numRuns: 12 },
-    );
+  describe.each(['moved', 'level'])('gives one `%s` for one change', (type) => {
+    it.each([
+      [1.2, 1],
+      [1.2, 12],
+      [2, 5],
+      [3, 2],
+      [3, 12],
+    ])('of %f thresholds over %i sweeps', (size, sweeps) => {
+      const { events } = watchGuest((seq) => {
+        const thresholds = size * Math.max(0, Math.min(1, (seq - 29) / sweeps));
+        return type === 'moved' ? path(115 + 3.05 * thresholds, 20, -6) : path(115, 20, -6 - 3 * thresholds);
+      });
+      expect(events.map((event) => event.type)).toEqual([type]);
+    });
   });
 
   it('tells of a sudden step at the third sweep, though the new level wobbles', () => {
