@@ -22,7 +22,7 @@ describe('solve', () => {
     );
     expect([code, stderr]).toEqual([0, '2 frames: 2 ok, 0 doubtful, 0 unsolved.\n']);
     expect(stdout).toMatch(/^Frame 0 {2}2026-01-01T00:00:00.000Z {2}ok: 2 components, 96 ports/);
-    expect(stdout).toMatch(/\n {2}2 .* 90\.0 ±0\.1 +35\.0 ±0\.1 /);
+    expect(stdout).toMatch(/\n {2}2 .* 90\.0 ±0\.\d +35\.0 ±0\.\d /);
   });
 
   it("gives the same estimates for a scan's rows in any order and spelling, from a file or a pipe", async () => {

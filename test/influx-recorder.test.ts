@@ -56,6 +56,7 @@ it('stores every field under its documented name', async () => {
       ...{ ports_used: 93, ports_missing: 1, ports_rejected: 2, ports_clipped: 3 },
       ...{ ground_magnitude: 0.8, ground_phase_deg: 175, sigma_ground_magnitude: 0.01 },
       ...{ learning: false, learnt: false, levels_may_swap: false },
+      ...{ signal: 'ok', signal_lost: 0, signal_low: 0 },
     },
   ]);
   expect(await select(`SELECT * FROM component WHERE slot = '1'`)).toEqual([

@@ -16,7 +16,7 @@ export function solvedFramesOfFile(
   path: string,
   options: RecordingOptions = {},
 ): AsyncGenerator<SolvedFrame[]> {
-  return reported(site, path, (frames) => solvedRecording(site, frames, options));
+  return reported(site, path, (frames) => solvedRecording(site, frames, { ...options, isPipe: path === '-' }));
 }
 
 async function* reported<Output>(

@@ -1,20 +1,30 @@
 import type { Frame, Result, Site, SolvedFrame } from '@fringewatch/contracts';
 import { Monitor } from '@fringewatch/monitor/step';
 import { inputOf, SiteSolver, Smoother, solveFrames, type SolveOptions } from '@fringewatch/solver/offline';
+import { withPauses } from './pauses.ts';
 
 export interface RecordingOptions extends SolveOptions {
   workers?: number;
   /** By default the site model is used wherever the recording supports it. */
   learn?: boolean;
+  /** The frames may be coming from an instrument, so their estimates can't wait long for later ones. */
+  isPipe?: boolean;
 }
 
+const LONGEST_WAIT_MS = 2000;
+
 /** A recording's frames, each under the site model of the sweeps on both sides of it, or else alone. */
-export function solvedRecording(site: Site, frames: AsyncIterable<Frame[]>, { learn, ...options }: RecordingOptions): AsyncGenerator<SolvedFrame[]> {
+export function solvedRecording(
+  site: Site,
+  frames: AsyncIterable<Frame[]>,
+  { learn, isPipe, ...options }: RecordingOptions,
+): AsyncGenerator<SolvedFrame[]> {
   if (learn === false || (options.method ?? 'fit') !== 'fit') return solveFrames(site, frames, options);
   const { maxComponents = site.model.maxComponents } = options;
   const smoother = new Smoother({ ...site, model: { ...site.model, maxComponents } });
   async function* smoothed(): AsyncGenerator<(Frame | SolvedFrame)[]> {
-    for await (const batch of frames) yield batch.flatMap((frame) => smoother.add(frame));
+    for await (const batch of isPipe && !learn ? withPauses(frames, LONGEST_WAIT_MS) : frames)
+      yield batch ? batch.flatMap((frame) => smoother.add(frame)) : smoother.finish();
     yield smoother.finish();
   }
   return solveFrames(site, smoothed(), options);
