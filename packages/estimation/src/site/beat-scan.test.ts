@@ -2,9 +2,9 @@ import { cosinesOf, seededRandom, simulateSweep } from '@fringewatch/field';
 import { expect, it } from 'vitest';
 import { prepare } from '../prepared.ts';
 import { scattered } from '../testing/arrays.ts';
-import { BEAM_RADIANS } from '../constants.ts';
 import { beatPeaks } from './beat-scan.ts';
-import { withWindow } from './refit.ts';
+import { SAME_PATH_RADIANS } from './constants.ts';
+import { rowsOf } from './rows.ts';
 
 function scan(seed: number, ports: number, deadPort?: number) {
   const random = seededRandom(seed);
@@ -28,17 +28,17 @@ function scan(seed: number, ports: number, deadPort?: number) {
   });
   const cosines = waves.map(cosinesOf);
   const [first, second, third] = cosines.map(({ u, v }) => [u - cosines[0].u, v - cosines[0].v]);
-  return withWindow(prepare(setup), { sweeps, pivotDbm: 0, nextId: 0 }, ({ space, optimiser }) =>
-    beatPeaks(space, optimiser.samples, [first, second], undefined, 4).map((peak) => space.separation(peak, third)),
-  );
+  const { space } = rowsOf(prepare(setup));
+  const powers = sweeps.map(({ powersDbm }) => Float64Array.from(powersDbm, (dbm) => 10 ** ((dbm ?? NaN) / 10)));
+  return beatPeaks(space, powers, [first, second], 4).map((peak) => space.separation(peak, third));
 }
 
 it.each([1, 2, 3, 4, 5, 6, 7, 8])('finds the third path on twelve noisy ports, with no fit: seed %i', (seed) => {
-  expect(Math.min(...scan(seed, 12))).toBeLessThan(BEAM_RADIANS / 2);
+  expect(Math.min(...scan(seed, 12))).toBeLessThan(SAME_PATH_RADIANS * 1.25);
 });
 
 it('does without a dead port', () => {
-  expect(Math.min(...scan(1, 13, 4))).toBeLessThan(BEAM_RADIANS / 2);
+  expect(Math.min(...scan(1, 13, 4))).toBeLessThan(SAME_PATH_RADIANS * 1.25);
 });
 
 it('offers nothing where the beats would use up the readings', () => {

@@ -1,5 +1,5 @@
 // Where one more path might lie.
-import type { Offset } from '../model/offsets.ts';
+import { difference, negated, type Offset } from '../model/offsets.ts';
 import { withBestFit } from '../search/best-fit.ts';
 import { scannerOf, slicesOf } from '../search/scan.ts';
 import { beatPeaks } from './beat-scan.ts';
@@ -88,6 +88,26 @@ export function scenesOf({ setup, axes }: Rows, { sweep }: Look, most: number): 
   return (scenes ?? []).map((scene) =>
     scene.map((offset) => (lacksDoppler ? offset.toSpliced(doppler, 0, 0) : offset).slice(0, axes.length)),
   );
+}
+
+/** Where a newcomer would lie that outshines the known paths: the look's own strongest wave, with its scene laid on those. */
+export function leadersOf(rows: Rows, { paths }: Hypothesis, look: Look, most: number): Offset[] {
+  const known = paths.filter(isPresent).map(({ offset }) => offset);
+  const [[, ...weaker] = []] = scenesOf(rows, look, Math.min(most, known.length + 1));
+  const laid = [weaker, weaker.map(negated)].flatMap((waves) =>
+    waves.flatMap((wave) =>
+      known.map((offset) => {
+        const leader = difference(offset, wave);
+        const isSeen = (each: Offset): boolean =>
+          waves.some((other) => rows.space.separation(difference(each, leader), other) < SAME_PATH_RADIANS);
+        return { leader, seen: known.filter(isSeen).length };
+      }),
+    ),
+  );
+  return laid
+    .sort((a, b) => b.seen - a.seen)
+    .slice(0, 2 * known.length)
+    .map(({ leader }) => leader);
 }
 
 /** Evenly spaced, and ending with the last. */

@@ -1,7 +1,7 @@
 // Names a change in the readings: a path that has come, or one that has jumped. The sweeps before it and after it are
 // fitted with the same model, so a path that had only been missed is not taken for news.
 import type { Arrival } from './arrival.ts';
-import { candidatesOf } from './candidates.ts';
+import { candidatesOf, leadersOf } from './candidates.ts';
 import {
   ADDITION_COST,
   EXPLAINED_RATIO,
@@ -27,6 +27,9 @@ export interface Explanation {
   /** Plane waves bring the sweeps back to the noise, and no other arrival does as well. */
   isSure: boolean;
 }
+
+/** Times the usual variance. A fit that leaves more is too far off for its residual to point at what it lacks. */
+const FAR_MISFIT = 10;
 
 /** A copy of the path takes over from it, at this offset. */
 function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, offset: Offset, from: number): Hypothesis {
@@ -76,7 +79,20 @@ export function explanationOf(
       const scored = evidence.screen(start, since, { array: 'none', only: [...known, id] }, plain.score);
       return { ...scored, arrival: { id, from, ...(replaces !== undefined && { replaces }) } };
     };
-    const trials = hasRoom ? offsets.map((offset) => tried(withPath(evidence, plain.hypothesis, offset, from))) : [];
+    // A wave right beside a reflection would only make up for a move of that reflection.
+    const reflections = hypothesis.paths.filter((path) => isPresent(path) && sure.includes(path.id)).slice(1);
+    const added = (each: Offset[]): (Scored & { arrival: Arrival })[] =>
+      (hasRoom ? each : [])
+        .map((offset) => tried(withPath(evidence, plain.hypothesis, offset, from)))
+        .filter(({ hypothesis: { paths } }) =>
+          reflections.every(
+            ({ offset }) => rows.space.separation(offset, paths.at(-1)!.offset) > 2 * SAME_PATH_RADIANS,
+          ),
+        );
+    const trials = added(offsets);
+    const misfitOf = (scored: Scored): number => mean(evidence.misfitsOf(scored.hypothesis, since));
+    if (round === 0 && [plain, ...trials].every((trial) => misfitOf(trial) > FAR_MISFIT))
+      trials.push(...added(leadersOf(rows, hypothesis, since[since.length - 1], evidence.mostPaths)));
     const present = hypothesis.paths.filter(isPresent);
     hypothesis.paths.forEach((path, index) => {
       if (present.length < 2 || !stageAt(path, from - 1)?.process || !isPresent(path) || !sure.includes(path.id))
@@ -88,7 +104,7 @@ export function explanationOf(
       for (const offset of [path.offset, ...offsets.filter(isNear)]) {
         const trial = tried(withJump(evidence, plain.hypothesis, index, offset, from), path.id);
         const { offset: to } = trial.hypothesis.paths[index + 1];
-        if (isNear(to) && rows.space.separation(to, path.offset) > SAME_PATH_RADIANS / 2) trials.push(trial);
+        if (isNear(to) && rows.space.separation(to, path.offset) > SAME_PATH_RADIANS / 10) trials.push(trial);
       }
     });
     const [first, ...others] = trials
@@ -105,7 +121,7 @@ export function explanationOf(
     const hasRival = others.some(
       (other) => leadOf(first, other) < RIVAL_GAP && !matchOf(rows.space, first.hypothesis, other.hypothesis).isSame,
     );
-    const isExplained = mean(evidence.misfitsOf(first.hypothesis, since)) < EXPLAINED_RATIO;
+    const isExplained = misfitOf(first) < EXPLAINED_RATIO;
     if (best && !isExplained) break;
     best = { hypothesis: first.hypothesis, arrivals: [...arrivals, first.arrival], isSure: isExplained && !hasRival };
     if (isExplained) break;

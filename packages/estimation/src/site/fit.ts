@@ -2,7 +2,7 @@
 import { mean } from '../mean.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { type Arrival, type Dated, dated, type Watch } from './arrival.ts';
-import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO } from './constants.ts';
+import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import { Evidence, type Scored } from './evidence.ts';
 import { explanationOf, type Explanation } from './explain.ts';
 import { copyOf, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
@@ -55,6 +55,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const old = resumed(model, looks, job.odometers);
   if (!alarm) return fitting.result(fitting.routine(old));
 
+  const undecided = { nextId: job.nextId, arrivals: [] };
   const since = looks.filter(({ at }) => at >= alarm.from);
   const { evidence } = fitting;
   solveAmplitudes(rows, old, since);
@@ -65,10 +66,10 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
     (model.noise.variance * (1 + model.noise.knee ** 2));
   const sure = model.paths.filter((path) => isPresent(path) && isSure(rows, model, path)).map(({ id }) => id);
   const explanation = explanationOf(evidence, old, since, sure);
-  if (!alarm.isOverdue && !explanation?.isSure) return { nextId: job.nextId, arrivals: [] };
+  if (!alarm.isOverdue && !explanation?.isSure) return undecided;
   const named = explanation && fitting.named(explanation);
   if (named && explanation.isSure) return fitting.result(fitting.search.score(named));
-  if (!alarm.isOverdue) return { nextId: job.nextId, arrivals: [] };
+  if (!alarm.isOverdue) return undecided;
   // The model may have been wrong before the change, in ways that only the change has brought to light.
   const best = fitting.routine(named ?? old, true);
   if (misfitOf(best) < PLAIN_CHANGE_RATIO) return fitting.result(best);
@@ -82,9 +83,12 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   );
   const renewed = fresh.routine(presentOnly(rows, model), true);
   const left = (residualDbOf(renewed.hypothesis.noise) / model.residualDb) ** 2;
-  return left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO
-    ? { ...fresh.result(renewed), freshFrom: alarm.from }
-    : fitting.result(best);
+  if (residualDbOf(renewed.hypothesis.noise) > UNUSABLE_RESIDUAL_DB) return undecided;
+  if (left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO)
+    return { ...fresh.result(renewed), freshFrom: alarm.from };
+  // An arrival that was judged against the old noise says nothing under the new.
+  fitting.arrivals = [];
+  return fitting.result(named ? fitting.search.score(old) : best);
 }
 
 class Fitting {

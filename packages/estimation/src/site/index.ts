@@ -12,6 +12,7 @@ export {
 } from './learner-state.ts';
 export { Learner, odometersOf } from './learner.ts';
 export { freshMemory } from './level-memory.ts';
+export { relativePowersOf } from './level-series.ts';
 export { reportedPaths, reportedPowerOf, type SiteModel } from './model.ts';
 export { type Drifts, offsetNow, type PathLevel, sceneOfModel, varianceOf, verdictOf } from './scenes.ts';
 export { type Presence, receivedDbmOf } from './signal.ts';

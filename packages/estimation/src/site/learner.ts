@@ -74,6 +74,8 @@ function startOf(keyframes: readonly Keyframe[], onset: number): number {
     : onset;
 }
 
+const overdueOf = ({ confirmSweeps }: Observing): number => Math.max(LONGEST_DOUBT, confirmSweeps);
+
 export class Learner {
   readonly rows: Rows;
   private fitter?: SweepFit;
@@ -108,7 +110,7 @@ export class Learner {
       observation.latest = latest && { ...latest, rejected: fit.arrivals.length > 0 ? [] : rejected, agreeing };
       observation.isRefitted = true;
     }
-    observation.isExplaining = state.model !== undefined && state.cusums[0].sum > 0;
+    observation.isExplaining = state.cusums[0].sum > 0 && state.at - state.cusums[0].from < overdueOf(observing) * 1.5;
     if (
       state.model &&
       observation.latest &&
@@ -234,7 +236,7 @@ export class Learner {
       if (at < (state.retryAt ?? 0)) return undefined;
       const run = at - onset + 1;
       const from = startOf(state.keyframes, Math.max(onset, at - recentOf(this.rows) + 1));
-      const isOverdue = run >= Math.max(LONGEST_DOUBT, observing.confirmSweeps);
+      const isOverdue = run >= overdueOf(observing);
       const fit = (yield { fit: { ...this.jobOf(state), alarm: { from, isOverdue } } }) as Fit;
       state.retryAt = at + Math.ceil(run / 3);
       return { ...fit, explainsFrom: from };

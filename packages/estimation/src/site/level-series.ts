@@ -162,3 +162,15 @@ export function fadingOf({ powersMw, noiseMw }: Level, count: number, sweepSecon
     fading.dopplerSpreadHz = Math.sqrt(-Math.log(correlation) / 2) / (Math.PI * sweepSeconds);
   return fading;
 }
+
+/** Each path's mean power since it last changed, as a share of the strongest one's over the same sweeps. */
+export function relativePowersOf(levels: readonly Level[]): (number | undefined)[] {
+  const spanOf = ({ age, powersMw }: Level): number => Math.min(age, powersMw.length);
+  const meanOf = (level: Level): number => sumOf(level, spanOf(level)) / spanOf(level) || 0;
+  const strongest = levels.reduce((best, level) => (meanOf(level) > meanOf(best) ? level : best));
+  return levels.map((level) => {
+    const sweeps = Math.min(spanOf(level), spanOf(strongest));
+    const own = sumOf(level, sweeps);
+    return own > sweeps * level.noiseMw ? own / sumOf(strongest, sweeps) : undefined;
+  });
+}

@@ -46,6 +46,8 @@ export function restartLearner(state: SiteState, isQuiet: boolean): void {
   state.unmodelledSweeps = 0;
   const keepsAnchor = state.anchor && (!state.learning || state.learning.keepsAnchor);
   if (isQuiet) state.learning = { ...startLearning(), ...(keepsAnchor && { keepsAnchor: true }) };
+  else state.hasGap = true;
+  delete state.anchor?.isProvisional;
   for (const track of state.tracks) delete track.pathId;
 }
 

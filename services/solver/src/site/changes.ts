@@ -5,12 +5,14 @@ import {
   fadeOf,
   type Observation,
   offsetNow,
+  relativePowersOf,
   reportedPaths,
   reportedPowerOf,
   varianceOf,
 } from '@fringewatch/estimation';
 import { chooseAnchor, keepOrientation } from './anchor.ts';
 import { align, gapOf } from './association.ts';
+import { PLAIN_DB } from './constants.ts';
 import type { Context } from './context.ts';
 import { descriptionsOf } from './descriptions.ts';
 import { trackedSceneOf } from './learnt-frames.ts';
@@ -47,6 +49,7 @@ export function changesOf(state: SiteState, observation: Observation, context: C
     state.tracks.map((track) => [track, gapOf(track.now.offset, track.baseline.offset, context.prepared)]),
   );
   const sign = state.sign;
+  const before = state.tracks.filter(({ status }) => status === 'present');
   if (isRefitted) layOnTracks(state, context);
   updatePlaces(state, context);
   if (isRefitted || changes.length > 0) describe(state, context);
@@ -68,6 +71,8 @@ export function changesOf(state: SiteState, observation: Observation, context: C
     }
   }
   for (const change of changes) stated.push(...statedChange(state, change, gone, context));
+  if (isRefitted && state.hasGap) stated.push(...changesInGap(state, before));
+  if (isRefitted) delete state.hasGap;
   const moves = findMoves(state, jumped.length > 0, context, () => describe(state, context));
   for (const { track, before, ...more } of moves)
     stated.push({
@@ -84,6 +89,19 @@ export function changesOf(state: SiteState, observation: Observation, context: C
       ? each
       : { ...each, fade: { beforeDb: changes.length > 0 ? fadeBefore : afterDb, afterDb } },
   );
+}
+
+/** While there was no model, nothing tested the readings. So the new model's plain paths are compared with the old one's. */
+function changesInGap(state: SiteState, before: readonly Track[]): Omit<PathChange, 'fade'>[] {
+  if (!state.learner.levels.every(({ isSure }) => isSure)) return [];
+  return state.tracks
+    .filter((track) => track.relativeDb > -PLAIN_DB && before.includes(track) !== (track.status === 'present'))
+    .map((track) => {
+      const sighting = sightingOf(track.now, track.relativeDb);
+      return before.includes(track)
+        ? { type: 'vanished', ...about(state, track), before: sighting }
+        : { type: 'appeared', ...about(state, track), after: sighting };
+    });
 }
 
 function statedChange(
@@ -182,9 +200,11 @@ function updatePlaces(state: SiteState, { learner: { rows } }: Context): void {
 /** Places the paths at their mean levels, which settles the anchor and the mirror image, and gives events their bearings. */
 function describe(state: SiteState, context: Context): void {
   const paths = reportedPaths(state.learner.model!);
-  const levels = paths.map((path) => ({
+  const relative = relativePowersOf(state.learner.levels);
+  const strongest = Math.max(...paths.map(reportedPowerOf));
+  const levels = paths.map((path, at) => ({
     id: path.id,
-    powerDbm: decibelsOf(reportedPowerOf(path)),
+    powerDbm: decibelsOf(relative[at] ?? reportedPowerOf(path) / strongest),
     sigmaPowerDb: 8.7 * Math.sqrt(path.levelVariance),
     phase: 0,
   }));

@@ -74,6 +74,8 @@ export interface SiteState {
   learner: LearnerState;
   /** Sweeps since the learner started, until it has a model. */
   unmodelledSweeps?: number;
+  /** The model was dropped, and the tracks' baselines still hold. */
+  hasGap?: true;
   /** A track's offset is its path's times `sign`, less `shift`. */
   sign: 1 | -1;
   shift: Vector;
