@@ -2,25 +2,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
 import { startProduct } from '../support/product.ts';
 import { PATIENTLY, stoppedAtEnd, testFolder } from '../support/runtime.ts';
-import { startInflux, startRedis } from '../support/servers/index.ts';
+import { redisWith } from '../support/saved-redis.ts';
+import { startInflux } from '../support/servers/index.ts';
 import { START_MS } from '../support/star.ts';
 
 const FIXTURES = resolve('test/fixtures/format-1/pipeline');
 const unpacked = (name: string) => gunzipSync(readFileSync(join(FIXTURES, `${name}.gz`)));
-
-async function redisWithLog(): Promise<string> {
-  const { url } = stoppedAtEnd(await startRedis());
-  const client = new Redis(url);
-  for (const [key, dump] of Object.entries<string>(JSON.parse(String(unpacked('redis-dumps.json'))))) {
-    await client.restore(key, 0, Buffer.from(dump, 'base64'));
-  }
-  await client.quit();
-  return url;
-}
 
 test.each(['SQLite', 'Redis'])('on %s, the unfinished work of format 1 is finished, once', async (backEnd) => {
   const dataDir = testFolder();
@@ -31,7 +21,7 @@ test.each(['SQLite', 'Redis'])('on %s, the unfinished work of format 1 is finish
   const product = startProduct([
     ...['run', join(FIXTURES, 'site.yaml'), '--data-dir', dataDir, '--influx', `${influx.url}/db`, '--workers', '1'],
     ...['--http', '127.0.0.1:0', '--mqtt-listen', '127.0.0.1:0'],
-    ...(backEnd === 'Redis' ? ['--redis', await redisWithLog()] : []),
+    ...(backEnd === 'Redis' ? ['--redis', await redisWith(unpacked('redis-dumps.json'))] : []),
   ]);
   onTestFinished(async () => void (await product.kill()));
   await product.ready();

@@ -6,6 +6,7 @@ import { connectAsync } from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { startProduct } from '../support/product.ts';
 import { PATIENTLY, testFolder } from '../support/runtime.ts';
+import { redisWith } from '../support/saved-redis.ts';
 import { freePort } from '../support/servers/index.ts';
 
 const FIXTURES = resolve('test/fixtures/format-2');
@@ -17,12 +18,15 @@ const tracksOf = ({ components }: any) => components.map(({ track }: any) => tra
 async function upgraded(folder: string, sweeps = 'messages.json') {
   const unpacked = (name: string) => gunzipSync(readFileSync(join(FIXTURES, folder, `${name}.gz`)));
   const dataDir = testFolder();
-  for (const name of ['log.db', 'archive.db']) writeFileSync(join(dataDir, name), unpacked(name));
+  const isOnRedis = folder.endsWith('redis');
+  for (const name of isOnRedis ? ['archive.db'] : ['log.db', 'archive.db'])
+    writeFileSync(join(dataDir, name), unpacked(name));
   const broker = `127.0.0.1:${await freePort()}`;
   const product = startProduct([
     ...['run', join(FIXTURES, 'site.yaml'), '--data-dir', dataDir, '--workers', '1'],
     // The fixture ages, and nothing may be pruned.
     ...['--http', '127.0.0.1:0', '--mqtt-listen', broker, '--archive-days', '36500'],
+    ...(isOnRedis ? ['--redis', await redisWith(unpacked('redis-dumps.json'))] : []),
   ]);
   onTestFinished(async () => void (await product.kill()));
   await product.ready();
@@ -55,15 +59,18 @@ test('the archive and the alerts are served as they were, and the site model goe
   expect(events).toMatchObject([{ type: 'vanished', track }]);
 });
 
-test("the release's open alerts end when their causes do, and the upgrade raises nothing", async () => {
-  const { api, events, served, track } = await upgraded('released');
-  expect(served.alerts.items.map(({ type }: any) => type).sort()).toEqual(['appeared', 'port-fault']);
-  expect(events).toMatchObject([
-    { type: 'vanished', track },
-    { type: 'port-recovered', port: 'p5' },
-  ]);
-  expect((await api('alerts')).items).toEqual([]);
-});
+test.each(['released', 'released-redis'])(
+  '%s: open alerts end when their causes do, and the upgrade raises nothing',
+  async (folder) => {
+    const { api, events, served, track } = await upgraded(folder);
+    expect(served.alerts.items.map(({ type }: any) => type).sort()).toEqual(['appeared', 'port-fault']);
+    expect(events).toMatchObject([
+      { type: 'vanished', track },
+      { type: 'port-recovered', port: 'p5' },
+    ]);
+    expect((await api('alerts')).items).toEqual([]);
+  },
+);
 
 test("a level that changes during the upgrade is measured against the release's baseline", async () => {
   const { events, last } = await upgraded('released', 'weaker.json');
