@@ -23,7 +23,7 @@ const recordsOf = async (line: string) =>
     .trim()
     .split('\n')
     .map((record) => JSON.parse(record));
-const checked = async (line: string) => (await recordsOf(`check ${line}`))[0];
+const checked = async (line: string) => (await recordsOf(`check ${line} --alert-scenes 0`))[0];
 
 describe('init', () => {
   it.each(LAYOUTS)('writes a %s that works with every commented setting switched on', async (layout) => {
@@ -98,7 +98,7 @@ describe('check', () => {
 
   it('describes a good site, and has only calibration to advise', async () => {
     await outputOf('init good.yaml --frequency 10MHz --ports 97 --layout star --anchor 40,12');
-    const text = await outputOf('check good.yaml --frames 20');
+    const text = await outputOf('check good.yaml --frames 20 --alert-scenes 0');
     expect(text).toMatch(/^Array +97 ports in 3 lines on a plane, spanning 240 m \(8 wavelengths\)$/m);
     expect(text).toMatch(/^Resolution +a beamwidth of 0\.14 /m);
     expect(text).toMatch(/^Aliases +none/m);
@@ -144,8 +144,9 @@ describe('depth and bands', () => {
     expect(band).toMatchObject({
       frequencies: 16,
       resolutionM: expect.closeTo(10, 1),
-      repeatM: expect.closeTo(150, 0),
     });
+    // Even steps would repeat every 150 m.
+    expect(band.repeatM ?? Infinity).toBeGreaterThan(1000);
     expect(outcome.error.excessPathM).toBeLessThan(1);
     writeFileSync(
       at('band.csv'),
@@ -211,5 +212,56 @@ describe('an imperfect site', () => {
     const fromSource = await outputOf('simulate made.json --sweeps 3');
     expect(await outputOf(`${flags} --gain-error-db 1 --coupling-db -20 --scatter-db -15`)).toBe(fromSource);
     expect(await outputOf(flags)).not.toBe(fromSource);
+  });
+});
+
+describe('a fixed link', () => {
+  it('is advised a band, and needs few ports with one', async () => {
+    expect((await run('init link.yaml --frequency 6GHz --ports 8')).stderr).toContain('read several frequencies');
+    expect((await checked('link.yaml --frames 2')).advice).toContainEqual(expect.stringContaining('init --bandwidth'));
+    expect(await run('init - --frequency 6GHz --ports 4')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('at least 8 frequencies'),
+    });
+    await outputOf('init few.yaml --frequency 6GHz --ports 4 --bandwidth 30MHz --frequencies 8');
+    expect(await loadSite(at('few.yaml'))).toMatchObject({
+      ports: { length: 4 },
+      band: { frequenciesHz: { length: 8 } },
+    });
+  });
+
+  it('is told its weakest alert, the delay, and what a quiet time shows of false alerts', async () => {
+    await outputOf('init buyer.yaml --frequency 2.4GHz --ports 16 --anchor 40,3');
+    const [{ alerts }] = await recordsOf('check buyer.yaml --paths 2 --frames 2 --alert-scenes 1');
+    expect(alerts).toMatchObject({
+      scenes: 1,
+      conditions: { fading: 'wandering', patternErrorDb: 1, gainErrorDb: 1 },
+      quietSeconds: 400,
+    });
+    expect(alerts.weakestDb).toBeLessThanOrEqual(-6);
+    expect(alerts.delaySeconds).toBeGreaterThanOrEqual(3);
+    expect(alerts.mostFalseAlertsPerMonth ?? alerts.falseAlertsPerMonth).toBeGreaterThan(0);
+  });
+});
+
+it('commissions an array from a recording, and exits with 0 whatever it finds', async () => {
+  await outputOf('init new.yaml --frequency 2.4GHz --ports 16 --anchor 40,12');
+  const waves = '--wave 40,12,-60 --wave 130,10,-66,doppler=0.037 --wave 280,15,-69,doppler=-0.023';
+  const readings = await outputOf(`simulate new.yaml ${waves} --sweeps 100 --snr-db 40 --gain-error-db 1 --wide`);
+  writeFileSync(at('right.csv'), readings);
+  writeFileSync(
+    at('wrong.csv'),
+    readings.replace(/\bp(2|7)\b/g, (id) => (id === 'p2' ? 'p7' : 'p2')),
+  );
+  expect(await outputOf('check new.yaml right.csv')).toMatch(/The array is ready\.\n$/);
+  expect(await outputOf('check new.yaml wrong.csv')).toMatch(
+    /not ready[^]*1\. Ports p2 and p7 read each other's antennas/,
+  );
+  expect(await recordsOf('check new.yaml wrong.csv')).toMatchObject([
+    { ready: false, findings: [{ kind: 'swapped', ports: ['p2', 'p7'] }] },
+  ]);
+  expect(await run('check new.yaml right.csv --paths 3')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--paths'),
   });
 });

@@ -23,7 +23,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ],
   ['demo', 'Run on a simulated site whose multipath changes now and then', () => import('./commands/demo.ts')],
   ['init', 'Design an array and write a commented site file', () => import('./commands/init.ts')],
-  ['check', 'Validate a site file and say what its array can do', () => import('./commands/check.ts')],
+  ['check', 'Say what a site can do, or find the mistakes in a newly built array', () => import('./commands/check.ts')],
   ['calibrate', "Find each port's offset from a recording", () => import('./commands/calibrate.ts')],
   ['record', "Print the readings of a site's instruments", () => import('./commands/record.ts')],
   ['export', 'Print readings, estimates or events from the archive', () => import('./commands/export.ts')],

@@ -20,6 +20,11 @@ describe('a site', () => {
     expect(site.band.longestExcessM).toBeCloseTo(149.9, 1);
   });
 
+  it('takes a band as its start, stop and count', () => {
+    const { band } = siteOf({ band: { startHz: 299e6, stopHz: 301e6, count: 5 } });
+    expect(band.frequenciesHz).toEqual([299e6, 299.5e6, 300e6, 300.5e6, 301e6]);
+  });
+
   it('knows whether the longest excess path was stated', () => {
     const frequenciesHz = [299e6, 300e6, 301e6];
     expect(siteOf({ band: { frequenciesHz } }).isExcessUnbounded).toBe(true);
@@ -77,6 +82,9 @@ describe('a site', () => {
     [{ anchor: { ...ANCHOR, elevationDeg: -5 } }, 'anchor.elevationDeg: a horizontal array cannot tell below'],
     [{ anchor: ANCHOR, sector: { azimuthDeg: [350, 20] } }, 'sector.azimuthDeg: the anchor lies outside'],
     [{ band: { frequenciesHz: [3e8, 3e8] } }, 'band.frequenciesHz: 300000000 Hz is listed twice'],
+    [{ band: { startHz: 299e6, stopHz: 301e6 } }, 'band.count: is missing'],
+    [{ band: { startHz: 301e6, stopHz: 299e6, count: 3 } }, 'band.stopHz: must be above startHz'],
+    [{ band: { frequenciesHz: [299e6, 3e8], count: 3 } }, 'band.count: give either'],
     [{ band: { frequenciesHz: [299, 3e8] } }, 'check that all are in hertz'],
     [{ band: { frequenciesHz: [4e8, 5e8] } }, 'is outside the band'],
     [{ band: { frequenciesHz: [2e8, 4e8], longestExcessM: 1e6 } }, 'band.longestExcessM: must be at most about 6140 m'],

@@ -9,21 +9,52 @@ const MOST_CELLS = 4096;
 const CELLS_PER_FREQUENCY = 4;
 
 export const bandSchema = z.strictObject({
-  frequenciesHz: z.array(z.number().positive()).min(2).max(MAX_FREQUENCIES),
+  frequenciesHz: z.array(z.number().positive()).min(2).max(MAX_FREQUENCIES).optional(),
+  /** In the place of the list: even steps, as an analyser is set. */
+  startHz: z.number().positive().optional(),
+  stopHz: z.number().positive().optional(),
+  count: z.int().min(2).max(MAX_FREQUENCIES).optional(),
   longestExcessM: z.number().positive().optional(),
 });
 
+type WrittenBand = z.output<typeof bandSchema>;
+
+/** The frequencies as they are listed or stepped, or else the key at fault and what is wrong. */
+function frequenciesOf({
+  frequenciesHz,
+  startHz,
+  stopHz,
+  count,
+}: WrittenBand): number[] | { key: string; message: string } {
+  const stepped = Object.entries({ startHz, stopHz, count });
+  const [given] = stepped.find(([, value]) => value !== undefined) ?? [];
+  const [missing] = stepped.find(([, value]) => value === undefined) ?? [];
+  const forms = 'give either frequenciesHz, or startHz, stopHz and count';
+  if (frequenciesHz) return given ? { key: given, message: forms } : frequenciesHz;
+  if (!startHz || !stopHz || !count)
+    return { key: given ? missing! : 'frequenciesHz', message: `is missing; ${forms}` };
+  if (stopHz <= startHz) return { key: 'stopHz', message: 'must be above startHz' };
+  return Array.from({ length: count }, (_, at) =>
+    Number((startHz + ((stopHz - startHz) * at) / (count - 1)).toPrecision(14)),
+  );
+}
+
 /** The band in ascending order, with its default. What is wrong with it is added to `problems`. */
-export function bandOf(written: z.output<typeof bandSchema>, problems: Problem[]): Band {
+export function bandOf(written: WrittenBand, problems: Problem[]): Band | undefined {
   const complain = (key: string, message: string): number => problems.push({ path: ['band', key], message });
-  const frequenciesHz = written.frequenciesHz.toSorted((a, b) => a - b);
+  const found = frequenciesOf(written);
+  if (!Array.isArray(found)) return void complain(found.key, found.message);
+  const frequenciesHz = found.toSorted((a, b) => a - b);
   const twice = frequenciesHz.find((hz, index) => hz === frequenciesHz[index - 1]);
   if (twice !== undefined) {
     complain('frequenciesHz', `${twice} Hz is listed twice`);
     return { frequenciesHz, longestExcessM: 0 };
   }
   if (frequenciesHz[frequenciesHz.length - 1] > 10 * frequenciesHz[0]) {
-    complain('frequenciesHz', 'the highest is over ten times the lowest; check that all are in hertz, or have a unit');
+    complain(
+      written.stopHz ? 'stopHz' : 'frequenciesHz',
+      'the highest is over ten times the lowest; check that all are in hertz, or have a unit',
+    );
   }
   const cellM = bandResolutionM(frequenciesHz);
   const cells = Math.min(MOST_CELLS, CELLS_PER_FREQUENCY * frequenciesHz.length);

@@ -5,10 +5,11 @@ import { FADINGS, fadingProblem, type Imperfections, type SimulatedFading, USUAL
 import { loadSite } from '@fringewatch/formats';
 import { type Command, Option } from 'commander';
 import { adviceOn } from '../design/advice.ts';
+import { runAlertTrial } from '../design/alert-trial.ts';
 import { assessmentText } from '../design/assessment-text.ts';
 import { type LearningTrial, runLearningTrial } from '../design/learning-trial.ts';
 import { realNumber, wholeNumber } from '../options.ts';
-import { print } from '../output.ts';
+import { note, print } from '../output.ts';
 import { addImperfectionOptions, inRangeOf } from '../simulate/imperfections.ts';
 
 interface Flags extends Imperfections, SimulatedFading {
@@ -19,6 +20,8 @@ interface Flags extends Imperfections, SimulatedFading {
   scanSeconds?: number;
   dopplerHz?: number;
   frames?: number;
+  alertScenes?: number;
+  quietHours?: number;
   seed: number;
   format: 'table' | 'json';
 }
@@ -26,10 +29,16 @@ interface Flags extends Imperfections, SimulatedFading {
 /** Large frames get fewer trials, so that the answer comes in seconds. */
 const FRAMES = { least: 10, most: 200, readings: 40_000 };
 const USUAL_SCENES = 4;
+/** The same for alerts: as many scenes as have this many readings in a sweep between them. */
+const ALERT_SCENES = { most: 3, readings: 400 };
 
 export function define(command: Command): void {
   command
     .argument('<site>', 'the site file')
+    .argument(
+      '[readings]',
+      'a recording from the array as it is built, or - for standard input: look for mistakes in it',
+    )
     .option(
       '--paths <count>',
       'paths in each simulated scene (default: 3; 2 with a ground anchor, 4 on a solid array with none)',
@@ -64,11 +73,21 @@ export function define(command: Command): void {
       `for the site model to learn (default: ${USUAL_SCENES} with fading or an imperfection, else none)`,
       wholeNumber(0, 1000),
     )
+    .option(
+      '--alert-scenes <count>',
+      `in which new reflections are tried; 0 for none (default: up to ${ALERT_SCENES.most})`,
+      wholeNumber(0, 1000),
+    )
+    .option(
+      '--quiet-hours <hours>',
+      'in which false alerts are counted (default: 400 sweeps a scene)',
+      realNumber(0, 100_000),
+    )
     .option('--seed <number>', 'of the simulation', wholeNumber(0), 1)
     .addOption(new Option('--format <format>', 'how to print the result').choices(['table', 'json']).default('table'))
     .addHelpText(
       'after',
-      '\nExamples:\n  fringewatch check mesa.yaml\n' +
+      '\nExamples:\n  fringewatch check mesa.yaml\n  fringewatch check mesa.yaml first-hour.csv\n' +
         '  fringewatch check mesa.yaml --paths 4 --reading-noise-db 0.2 --scan-seconds 2 --doppler-hz 0.3\n' +
         '  fringewatch check mesa.yaml --gain-error-db 1 --coupling-db -20 --fading rayleigh',
     )
@@ -76,17 +95,26 @@ export function define(command: Command): void {
   addImperfectionOptions(command);
 }
 
-async function check(path: string, flags: Flags): Promise<void> {
-  const site = await loadSite(path);
+async function check(path: string, readingsPath: string | undefined, flags: Flags, command: Command): Promise<void> {
+  if (readingsPath === undefined) return predict(await loadSite(path), flags);
+  const simulated = command.options.find(
+    (option) => option.name() !== 'format' && command.getOptionValueSource(option.attributeName()) === 'cli',
+  );
+  if (simulated)
+    throw new InputError(`${simulated.long}: this describes a simulation, so leave it out or give no recording`);
+  const { commissionFile } = await import('../commissioning/commission.ts');
+  await commissionFile(await loadSite(path), readingsPath, flags.format);
+}
+
+async function predict(site: Site, flags: Flags): Promise<void> {
   const scan = scanOf(site, flags.scanSeconds);
   if (flags.dopplerHz && !scan && flags.scanSeconds === undefined) {
     throw new InputError('--doppler-hz: turning matters only during a scan, so give --scan-seconds too');
   }
   const imperfections = imperfectionsSchema.parse(flags);
   const learning = learningTrialOf(flags, imperfections);
-  const affordable = Math.round(
-    FRAMES.readings / (site.ports.length * site.sweep.combine * (site.band?.frequenciesHz.length ?? 1)),
-  );
+  const readings = site.ports.length * (site.band?.frequenciesHz.length ?? 1);
+  const affordable = Math.round(FRAMES.readings / (readings * site.sweep.combine));
   const prepared = prepare(site);
   const usualPaths = site.anchor?.kind === 'ground' ? 2 : !site.anchor && prepared.aperture.kind === 'solid' ? 4 : 3;
   const assessment = assess(prepared, {
@@ -101,9 +129,19 @@ async function check(path: string, flags: Flags): Promise<void> {
     seed: flags.seed,
   });
   const learnt = learning.scenes > 0 ? runLearningTrial(site, assessment.trial, learning) : undefined;
+  const { quietHours, fading, riceFactorDb, dopplerSpreadHz } = flags;
+  const scenes =
+    flags.alertScenes ??
+    Math.min(ALERT_SCENES.most, Math.max(quietHours ? 1 : 0, Math.round(ALERT_SCENES.readings / readings)));
+  if (scenes > 0 && process.stderr.isTTY)
+    note('The site file has no errors. Simulating alerts, which --alert-scenes 0 leaves out.');
+  const alerts =
+    scenes > 0
+      ? runAlertTrial(site, assessment.trial, { scenes, quietHours, fading, riceFactorDb, dopplerSpreadHz })
+      : undefined;
   const advice = adviceOn(site, assessment);
-  const json = `${JSON.stringify({ schema: 1, site: site.id, ...assessment, learnt, advice })}\n`;
-  await print(flags.format === 'json' ? json : assessmentText(site, assessment, advice, learnt));
+  const json = `${JSON.stringify({ schema: 1, site: site.id, ...assessment, learnt, alerts, advice })}\n`;
+  await print(flags.format === 'json' ? json : assessmentText(site, assessment, advice, learnt, alerts));
 }
 
 function learningTrialOf(

@@ -1,9 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { parse } from 'node:path';
 import { defineSite, InputError, MAX_FREQUENCIES, messageOf, SAFE_NAME } from '@fringewatch/contracts';
-import { type LayoutKind, LAYOUTS, layOut } from '@fringewatch/estimation/design';
+import { type LayoutKind, LAYOUTS, layOut, unevenFrequencies } from '@fringewatch/estimation/design';
 import { apertureOf, type Bearing, SPEED_OF_LIGHT_M_PER_S } from '@fringewatch/field';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { BAND_ADVICE, wantsBand } from '../design/advice.ts';
 import { short } from '../design/figures.ts';
 import { siteText } from '../design/site-text.ts';
 import { realNumber, wholeNumber } from '../options.ts';
@@ -26,6 +27,8 @@ interface Flags {
 /** In wavelengths. Across less, every port reads much the same. */
 const LEAST_ROOM = 0.5;
 const USUAL_FREQUENCIES = 16;
+/** With a band, frequencies do the work of ports. Directions still need a few ports, and three paths this many readings. */
+const LEAST = { ports: 8, portsWithBand: 4, readings: 32 };
 const WRITE_FAULTS: Record<string, string> = {
   EEXIST: 'exists already; add --force to replace it',
   ENOENT: 'its folder does not exist',
@@ -37,7 +40,12 @@ export function define(command: Command): void {
   command
     .argument('[site]', 'the file to write, or - for standard output', 'site.yaml')
     .requiredOption('--frequency <frequency>', 'of the signal, such as 14.1MHz or 2.4GHz', parseFrequency)
-    .option('--ports <count>', 'how many detectors you have', wholeNumber(8, 1024), 24)
+    .option(
+      '--ports <count>',
+      `how many detectors you have: at least ${LEAST.ports}, or ${LEAST.portsWithBand} with a band`,
+      wholeNumber(LEAST.portsWithBand, 1024),
+      24,
+    )
     .addOption(new Option('--layout <kind>', 'sparse does the most with few ports').choices(LAYOUTS).default('sparse'))
     .option('--room <metres>', 'the diameter of the ground available, or the height of a mast', realNumber(0))
     .option('--anchor <azimuth,elevation>', 'the direction of the strongest path, in degrees', bearingParser(0))
@@ -68,15 +76,17 @@ async function init(path: string, flags: Flags): Promise<void> {
   if (path.toLowerCase().endsWith('.json')) throw new InputError(`${path}: init writes YAML, so end the name in .yaml`);
 
   const id = flags.name ?? nameOf(path);
-  const layout = layOut({ kind, ports: flags.ports, wavelengthM, roomM });
   const { bandwidth, frequencies: count = USUAL_FREQUENCIES, range: rangeM } = flags;
-  const band = bandwidth
-    ? {
-        frequenciesHz: Array.from({ length: count }, (_, at) =>
-          short(frequencyHz + bandwidth * (at / (count - 1) - 0.5), 12),
-        ),
-      }
-    : undefined;
+  if (flags.ports < LEAST.ports && !(bandwidth && flags.ports * count >= LEAST.readings)) {
+    const needed = Math.ceil(LEAST.readings / flags.ports);
+    throw new InputError(
+      `--ports: ${flags.ports} ports need a band of at least ${needed} frequencies; give --bandwidth, or ${LEAST.ports} ports`,
+    );
+  }
+  if (flags.ports < LEAST.ports && kind !== 'sparse' && kind !== 'ring' && kind !== 'mast')
+    throw new InputError(`--layout: a ${kind} needs at least ${LEAST.ports} ports; use sparse`);
+  const layout = layOut({ kind, ports: flags.ports, wavelengthM, roomM });
+  const band = bandwidth ? { frequenciesHz: unevenFrequencies(frequencyHz, bandwidth, count) } : undefined;
   // Never write a file that the other commands would refuse.
   const site = defineSite({ site: id, frequencyHz, ports: layout.ports, band });
   const text = siteText({ id, frequencyHz, kind, layout, anchor, rangeM, band: site.band });
@@ -90,6 +100,7 @@ async function init(path: string, flags: Flags): Promise<void> {
   }
   const spanM = short((apertureOf(site)?.span ?? 0) * wavelengthM, 3);
   note(`Wrote ${path}: ${flags.ports} ports over ${spanM} m. To see what they can do: fringewatch check ${path}`);
+  if (wantsBand(site)) note(BAND_ADVICE);
 }
 
 function nameOf(path: string): string {

@@ -22,6 +22,7 @@ export function adviceOn(site: Site, assessment: Assessment): string[] {
     ...(outcome.solved >= GOOD_SHARE && solvedIfStill < GOOD_SHARE - CLEAR_GAIN ? [STILL_PATHS] : []),
     ...onBearings(site, assessment),
     ...onBand(assessment),
+    ...(wantsBand(site) ? [BAND_ADVICE] : []),
     ...onScan(site, assessment),
     ...(site.offsetsDb.every((offsetDb) => offsetDb === 0) ? [UNCALIBRATED] : []),
   ];
@@ -30,6 +31,15 @@ export function adviceOn(site: Site, assessment: Assessment): string[] {
 const STILL_PATHS =
   "This array relies on the paths' phases changing from sweep to sweep. If they hold still, as from fixed " +
   'reflectors, add ports.';
+
+/** Below this, paths are mostly sky waves, whose phases turn by themselves. */
+const FIXED_LINKS_HZ = 30e6;
+
+export const wantsBand = ({ band, frequencyHz }: Site): boolean => !band && frequencyHz >= FIXED_LINKS_HZ;
+
+export const BAND_ADVICE =
+  'On a fixed link, read several frequencies if the signal has them: eight ports at eight frequencies solve more ' +
+  'scenes than 24 ports at one, and give each reflection its distance. See `init --bandwidth`.';
 
 const UNCALIBRATED =
   'No calibration is given. Where paths fade or their phases turn, run and solve --learn find the gains themselves. ' +

@@ -1,13 +1,20 @@
 import { counted, type Site } from '@fringewatch/contracts';
 import type { Assessment } from '@fringewatch/estimation/design';
-import { SPEED_OF_LIGHT_M_PER_S } from '@fringewatch/field';
+import { SPEED_OF_LIGHT_M_PER_S, USUAL_FADING } from '@fringewatch/field';
+import type { Alerting } from './alert-trial.ts';
 import { percent, short } from './figures.ts';
 import type { Learnt } from './learning-trial.ts';
+import { wrapped } from './wrapped.ts';
 
-const WIDTH = 100;
 const LABEL_WIDTH = 12;
 
-export function assessmentText(site: Site, assessment: Assessment, advice: readonly string[], learnt?: Learnt): string {
+export function assessmentText(
+  site: Site,
+  assessment: Assessment,
+  advice: readonly string[],
+  learnt?: Learnt,
+  alerting?: Alerting,
+): string {
   const rows: [string, string | undefined][] = [
     ['Site', `${site.id}: no errors`],
     ['Array', arrayText(assessment)],
@@ -22,6 +29,8 @@ export function assessmentText(site: Site, assessment: Assessment, advice: reado
     ['Learnt', learnt && learntText(learnt)],
     ['Bearings', bearingText(site, assessment)],
     ['Scan', scanText(site, assessment)],
+    ['Alerts', alerting && alertText(alerting)],
+    ['False ones', alerting && falseAlertText(alerting)],
   ];
   const tips = advice.map((tip) => wrapped('- ', tip));
   return [
@@ -29,13 +38,6 @@ export function assessmentText(site: Site, assessment: Assessment, advice: reado
     ...(tips.length ? ['', 'Advice', ...tips] : []),
     '',
   ].join('\n');
-}
-
-function wrapped(lead: string, text: string): string {
-  // A number stays with its unit.
-  const breakable = '(?=$| (?!(?:%|dB|Hz|SNR|s|m)(?![a-z])))';
-  const lines = text.match(new RegExp(`\\S.{0,${WIDTH - lead.length - 1}}${breakable}|\\S+`, 'g')) ?? [];
-  return lead + lines.join(`\n${' '.repeat(lead.length)}`);
 }
 
 function arrayText({ array }: Assessment): string {
@@ -112,6 +114,33 @@ function learntText({ scenes, sweeps, fading, solved, offsetError, learningSweep
     `as in run, over ${counted(scenes, 'scene')} of ${sweeps} sweeps with ${fading} paths: ${percent(solved)} of the last ` +
     `sweeps had the right directions${precision}; ${learning}; ${counted(events, 'false alarm')}`
   );
+}
+
+function alertText({ scenes, conditions, intervalSeconds, weakestByScene, weakestDb, delaySeconds }: Alerting): string {
+  const { fading, dopplerSpreadHz = USUAL_FADING.dopplerSpreadHz, patternErrorDb, gainErrorDb } = conditions;
+  const paths =
+    fading === 'wandering'
+      ? `phases that turn a radian in ${short(1 / (2 * Math.PI * dopplerSpreadHz))} s`
+      : `${fading} paths`;
+  const answer =
+    weakestDb === null
+      ? 'in most scenes, no new reflection raised one'
+      : `a new reflection ${-weakestDb} dB under the strongest path raises one, after ${short(delaySeconds ?? 0, 3)} s`;
+  const each =
+    scenes > 1
+      ? ` (by scene: ${weakestByScene.map((levelDb) => (levelDb === null ? 'none' : -levelDb)).join(', ')})`
+      : '';
+  return (
+    `${answer}${each}; with a sweep every ${short(intervalSeconds, 3)} s, ${paths}, ` +
+    `patterns off by ${patternErrorDb} dB and gains by ${gainErrorDb} dB`
+  );
+}
+
+function falseAlertText({ quietSeconds, falseAlerts, falseAlertsPerMonth, mostFalseAlertsPerMonth }: Alerting): string {
+  const seen = `in ${short(quietSeconds / 3600)} quiet hours`;
+  return mostFalseAlertsPerMonth === undefined
+    ? `${falseAlerts} ${seen}, which is about ${short(falseAlertsPerMonth, 1)} a month`
+    : `none ${seen}, which shows only that there are under ${short(mostFalseAlertsPerMonth)} a month; --quiet-hours simulates longer`;
 }
 
 function solvedText({ outcome, solvedIfStill }: Assessment): string {

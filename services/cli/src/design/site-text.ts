@@ -64,7 +64,7 @@ function bandText({ band }: SitePlan): string {
   const lead =
     "# One signal read at several frequencies gives each path's extra length (docs/height-and-frequency.md).";
   return band
-    ? `${lead}\nband:\n  frequenciesHz: [${band.frequenciesHz.join(', ')}]`
+    ? `${lead}\n# The steps are uneven, so that no long path looks like a short one.\nband:\n  frequenciesHz: [${band.frequenciesHz.join(', ')}]`
     : `${lead}\n# See \`init --bandwidth\`.`;
 }
 
