@@ -31,6 +31,7 @@ await build({
   entryPoints: {
     cli: 'services/cli/src/main.ts',
     library: 'services/cli/src/library.ts',
+    'archive-worker': 'services/web/src/jobs/worker.ts',
     'model-worker': 'services/solver/src/site/worker.ts',
     'solver-worker': 'services/solver/src/worker.ts',
   },

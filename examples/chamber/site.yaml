@@ -22,3 +22,6 @@ sources:
     # The source drifts by a decibel as it warms up, as much as the weaker stray signal's ripple. A coupler on its
     # output is read with each stop, and takes the drift out.
     reference: { port: coupler, levelDbm: -10 }
+
+# A scan comes to an end, which is no fault.
+alerts: { ignore: { types: [silent] } }

@@ -74,6 +74,10 @@ it('over TLS, lets viewers read and operators act, keeps only hashes, and slows 
   expect(guesses.map(({ statusCode }) => statusCode).sort()).toEqual([401, 401, 401, 401, 401, 429, 429, 429]);
   expect((await logIn('a long password')).statusCode).toBe(429);
 
+  user(['night', '--role', 'viewer']);
+  expect(await rights({ cookie, ...fromPage })).toEqual([200, 200, 403]);
+  expect(user(['new', '--role', 'viewer']).status).toBe(2);
+
   user(['night'], 'another password\n');
   user(['script', '--remove']);
   expect([await rights({ cookie, ...fromPage }), await rights(bearer(operating))].flat()).toEqual(Array(6).fill(401));

@@ -10,6 +10,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { doubted, frameOf, resultOf, starSite, THREE_WAVES, wave } from '../support/made-up-results.ts';
 import { startProduct } from '../support/product.ts';
 import { testFolder } from '../support/runtime.ts';
+import { painted, recordPainting } from '../support/screens.ts';
 import { lasting, now, serve, writeReport } from '../support/served-page.ts';
 import { SPIRAL_SITE } from '../support/spiral.ts';
 import { state, visit } from '../support/visit.ts';
@@ -17,22 +18,6 @@ import { eventually, jsonLines } from './harness.ts';
 
 const site = starSite();
 const SIX_WAVES = [...THREE_WAVES, wave(160, 50, -72), wave(200, 30, -73), wave(330, 60, -74)];
-
-/** Runs in the page: each canvas lists what has been painted on it since it was cleared. */
-function recordPainting(): void {
-  const prototype = CanvasRenderingContext2D.prototype as any;
-  for (const name of ['clearRect', 'fillText', 'fillRect']) {
-    const original = prototype[name];
-    prototype[name] = function (this: any, ...args: unknown[]) {
-      const { canvas, font, textAlign, fillStyle, globalAlpha } = this;
-      if (name === 'clearRect') canvas.painted = [];
-      else canvas.painted?.push({ name, args, font, textAlign, fillStyle, globalAlpha });
-      original.apply(this, args);
-    };
-  }
-}
-const painted = (page: Page): Promise<any[][]> =>
-  page.locator('.strip:visible canvas').evaluateAll((all) => all.map((canvas: any) => canvas.painted ?? []));
 
 /** A minute of six paths with Doppler shifts, which ends in two changes at once. */
 function busyMinute(): Result[] {

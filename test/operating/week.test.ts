@@ -54,6 +54,7 @@ it('goes through a week: a new reflector, planned work, a crash, an outage, a re
   await send(0.5 * SWEEPS_A_DAY, WITH_REFLECTOR);
   await eventually(paged).toEqual(['appeared firing']);
   await alerts.getByRole('button', { name: 'Acknowledge' }).click();
+  await page.getByRole('dialog').getByLabel('Comment').press('Enter');
   await alerts.getByText('Acknowledged by night').waitFor();
 
   // Wednesday's work on a port is silenced, and the process is killed in the middle of it.
@@ -67,6 +68,7 @@ it('goes through a week: a new reflector, planned work, a crash, an outage, a re
   await send(0.75 * SWEEPS_A_DAY, WITH_REFLECTOR);
   await eventually(() => events.getByText('(silenced)').count()).toBe(2);
   await alerts.getByRole('button', { name: 'End' }).click();
+  await page.getByRole('button', { name: 'End the silence' }).press('Enter');
   await alerts.getByText('New <b>cable').waitFor({ state: 'detached' });
 
   // Thursday has no readings. On Friday the site file is edited, first with a slip.
@@ -87,7 +89,7 @@ it('goes through a week: a new reflector, planned work, a crash, an outage, a re
   const colleague = await logIn(receiver.posts[0].body.alerts[0].generatorURL, 'guest');
   await eventually(() => pathCounts(colleague)).toEqual([2, 3]);
   expect(await colleague.locator('.moment-title').innerText()).toMatch(/New path from 290°/);
-  expect(await region(colleague, 'Alerts').getByRole('button').count()).toBe(0);
+  expect(await region(colleague, 'Alerts').getByRole('button').allInnerTexts()).toEqual(['Download…', 'Who did what…']);
   await colleague.getByLabel('Span of the history').selectOption('1 week');
   await colleague.getByRole('log').getByText('p7').last().click();
   await side(colleague, 'After').getByText('faulty: p7').waitFor();
@@ -107,6 +109,7 @@ it('goes through a week: a new reflector, planned work, a crash, an outage, a re
 
   await page.getByRole('link', { name: 'Back to now' }).click();
   await alerts.getByRole('button', { name: 'Accept as normal' }).click();
+  await page.getByRole('dialog').getByLabel('Comment').press('Enter');
   await state(page, 'Live');
   await eventually(paged).toEqual(['appeared firing', 'appeared resolved']);
 

@@ -18,15 +18,16 @@ vi.mock('../../services/web/src/assets.ts', async (original) => ({
   ...(await original<object>()),
   readAsset: (name: string) =>
     Promise.resolve(readFileSync(`${process.env.FRINGEWATCH_TEST_BUILD}/page/${name}`, 'utf8')),
+  workerUrl: () => pathToFileURL(`${process.env.FRINGEWATCH_TEST_BUILD}/archive-worker.js`).href,
 }));
 
 /** A test that imported `Report` before this file would find no bundles. */
 export const createReport = (path: string, site: Site, recording: string) => Report.create(path, site, { recording });
 
-export async function serve(sites: Site[], dataDir = testFolder(), port = 0) {
+export async function serve(sites: Site[], dataDir = testFolder(), port = 0, usersFile?: string) {
   const runtime = await createRuntime({ sites, dataDir, logLevel: 'silent', http: { host: '127.0.0.1', port } });
   const context = runtime.contextFor('web');
-  const service = await startWeb(context, { dataDir, pageUrl: Promise.resolve('http://page/') });
+  const service = await startWeb(context, { dataDir, usersFile, pageUrl: Promise.resolve('http://page/') });
   const url = `${await runtime.start()}/`;
   let stopped: Promise<void> | undefined;
   const stop = () => (stopped ??= service.stop().then(() => runtime.close()));

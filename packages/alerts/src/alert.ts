@@ -1,4 +1,4 @@
-import type { Silence, SiteEvent } from '@fringewatch/contracts';
+import type { PathLabel, Silence, SiteEvent } from '@fringewatch/contracts';
 
 export interface Alert {
   /** The event that opened it, whose id is the alert's. */
@@ -40,6 +40,10 @@ export interface AlertState {
   silencedEnds: string[];
   /** How many alerts have ever been merged because too many were open. */
   merged: number;
+  /** The paths that operators have named or ignored. */
+  labels: PathLabel[];
+  /** The track that an operator has made the anchor's. */
+  chosenAnchor: number | null;
 }
 
 /** Version 1 lacked `withheld`, `silencedEnds` and `merged`. */
@@ -48,7 +52,7 @@ export const MOST_OPEN = 1000;
 
 export const noAlerts = (): AlertState => ({
   ...{ open: [], closed: [], accepted: [], silences: [] },
-  ...{ withheld: [], silencedEnds: [], merged: 0 },
+  ...{ withheld: [], silencedEnds: [], merged: 0, labels: [], chosenAnchor: null },
 });
 
 /** From a saved state of any version, or from none. */

@@ -1,4 +1,4 @@
-import type { Action, Result, Silence, Site, SiteEvent } from '@fringewatch/contracts';
+import { type Action, labelsAfter, type Result, type Silence, type Site, type SiteEvent } from '@fringewatch/contracts';
 import { type Alert, type AlertState, MOST_OPEN } from './alert.ts';
 import { effectOf, hasEnded, isRecovery } from './causes.ts';
 import { describeEvent } from './describe.ts';
@@ -70,7 +70,23 @@ function close(state: AlertState, closedMs: number, over: Alert[], ending?: Site
 function act(state: AlertState, action: Action, atMs: number): void {
   const { by, time } = action;
   const alertOf = (id: string): Alert | undefined => state.open.find(({ event }) => event.id === id);
+  const closeIf = (isOver: (event: SiteEvent) => boolean): void =>
+    close(
+      state,
+      atMs,
+      state.open.filter(({ event, isOverflow }) => !isOverflow && isOver(event)),
+    );
+  state.labels = labelsAfter(state.labels, action);
   switch (action.kind) {
+    case 'label-path':
+      return closeIf(({ track }) => action.label.ignore && track === action.label.track);
+    case 'choose-anchor':
+      state.chosenAnchor = action.track;
+      return;
+    case 'relearn':
+      return closeIf(({ type, track }) => type === 'changed' || track !== undefined);
+    case 'download':
+      return;
     case 'acknowledge': {
       const alert = alertOf(action.alert);
       if (alert) alert.acknowledged = { by, time, comment: action.comment };

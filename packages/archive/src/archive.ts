@@ -105,7 +105,12 @@ export class Archive {
 
   /** Up to `count` frames, the last before a time, oldest first. */
   framesBefore(site: string, beforeMs: number, count: number): ArchivedFrame[] {
-    return [...this.frames(site, [this.blocks.startOfLast(site, count, beforeMs), beforeMs])].slice(-count);
+    return [...this.frames(site, this.rangeOfLast(site, count, beforeMs))].slice(-count);
+  }
+
+  /** A range that holds at least the last `count` frames before a time, or all that there are. */
+  rangeOfLast(site: string, count: number, beforeMs: number): TimeRange {
+    return [this.blocks.startOfLast(site, count, beforeMs), beforeMs];
   }
 
   /** At least as many as the range holds, without reading them. */
@@ -118,6 +123,11 @@ export class Archive {
     for (const { timeMs, readings } of this.blocks.scan(site, 'readings', range)) {
       if (readings) yield { timeMs, readings: readingsOf(readings, timeMs) };
     }
+  }
+
+  /** The same readings as each frame had them. */
+  *sweeps(site: string, range: TimeRange): Generator<FrameReadings> {
+    for (const { readings } of this.blocks.scan(site, 'readings', range)) if (readings) yield readings;
   }
 
   readingColumns(site: string, range: TimeRange): ReadingColumn[] {

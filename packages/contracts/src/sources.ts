@@ -8,3 +8,10 @@ export const sourceSchema = z.discriminatedUnion('kind', [
   simulatorSourceSchema,
 ]);
 export type SourceConfig = z.output<typeof sourceSchema>;
+
+/** Every source is a saved file that is read once, so the readings come to an end with nothing amiss. */
+export const playsRecordings = ({ sources }: { sources: readonly SourceConfig[] }): boolean =>
+  sources.length > 0 &&
+  sources.every(
+    (source) => source.kind === 'file' || ('follow' in source && source.path !== undefined && !source.follow),
+  );

@@ -5,3 +5,4 @@ export { type Comparison, createComparison } from './comparison.ts';
 export { EVENT_LOOKS, eventBadge } from './panels/events.ts';
 export { glance } from './glance.ts';
 export { masthead } from './masthead.ts';
+export { periodPicture } from './panels/period-picture.ts';

@@ -1,5 +1,5 @@
 import type { PathSample } from './data/sample.ts';
-import { decimal } from './data/words.ts';
+import { bearingText, decimal } from './data/words.ts';
 import { html, slotName } from './draw/dom.ts';
 import { skyGlyph } from './panels/sky.ts';
 
@@ -10,7 +10,7 @@ function rowOf([track, slot, powerDbm, , , azimuthDeg, elevationDeg]: PathSample
     `#${track ?? '?'}`,
     `${decimal(powerDbm, 0)} dBm`,
     ...(azimuthDeg === null ? [] : [`${Math.round(azimuthDeg) % 360}°`]),
-    ...(elevationDeg === null ? [] : [`${decimal(elevationDeg, 0)}° up`]),
+    ...(elevationDeg === null ? [] : [bearingText({ elevationDeg })]),
   ];
   return html('p', {}, html('span', { class: `swatch ${slotName(slot)}` }), words.join(' · '));
 }

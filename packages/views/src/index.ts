@@ -14,4 +14,4 @@ export {
   sampleOf,
   unsureShare,
 } from './data/sample.ts';
-export { clockOf, counted, decimal, describeSite, duration, frameNoun, listed } from './data/words.ts';
+export { bearingText, clockOf, counted, decimal, describeSite, duration, frameNoun, listed } from './data/words.ts';

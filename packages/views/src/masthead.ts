@@ -1,4 +1,5 @@
 import { type Child, html } from './draw/dom.ts';
+import { prepareForPrinting } from './draw/resizing.ts';
 
 const STORAGE_KEY = 'fringewatch-theme';
 const THEMES = ['auto', 'light', 'dark'];
@@ -30,5 +31,6 @@ export function masthead(redraw: () => void, ...content: Child[]): HTMLElement {
   chooser.addEventListener('change', change);
   prefersDark.addEventListener('change', change);
   apply();
+  prepareForPrinting();
   return html('header', { class: 'masthead' }, html('span', { class: 'brand' }, 'fringewatch'), ...content, chooser);
 }

@@ -1,5 +1,6 @@
+import { csvRow } from '@fringewatch/formats/output';
 import { expect, it } from 'vitest';
-import { csvRow, printable } from './output.ts';
+import { printable } from './output.ts';
 
 it('keeps text from running as a formula, and leaves numbers as numbers', () => {
   expect(csvRow(['=1+1', '+a', '-a', '@a', ' =a', -61.2, 'a-1', null, true])).toBe(

@@ -1,9 +1,17 @@
-import type { Handover, ObservedFrame, Result, Site } from '@fringewatch/contracts';
+import {
+  type Handover,
+  type Instruction,
+  labelsAfter,
+  type ObservedFrame,
+  playsRecordings,
+  type Result,
+  type Site,
+} from '@fringewatch/contracts';
 import type { Stage } from '@fringewatch/runtime';
 import { fallsSilent } from './health/silence.ts';
 import { Monitor, type MonitorState, type Tick } from './step.ts';
 
-export function monitorStage(site: Site): Stage<MonitorState, ObservedFrame | Handover | Tick, Result> {
+export function monitorStage(site: Site): Stage<MonitorState, ObservedFrame | Handover | Instruction | Tick, Result> {
   const monitor = new Monitor(site);
   return {
     site: site.id,
@@ -13,8 +21,13 @@ export function monitorStage(site: Site): Stage<MonitorState, ObservedFrame | Ha
     restore: (saved) => (saved as MonitorState | undefined) ?? monitor.start(),
     step(state, input) {
       if ('inherited' in input) return { state: { ...state, ...input.inherited }, outputs: [] };
+      if ('action' in input) {
+        state.labels = labelsAfter(state.labels ?? [], input.action);
+        return { state, outputs: [{ site: site.id, events: [], action: input.action }] };
+      }
       return { state, outputs: monitor.step(state, [input]) };
     },
-    tick: ({ pace }, { quietMs }) => (fallsSilent(pace, quietMs, site) ? { quietMs } : undefined),
+    tick: ({ pace }, { quietMs }) =>
+      !playsRecordings(site) && fallsSilent(pace, quietMs, site) ? { quietMs } : undefined,
   };
 }

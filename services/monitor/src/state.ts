@@ -1,3 +1,4 @@
+import type { PathLabel } from '@fringewatch/contracts';
 import type { Latch } from './health/latch.ts';
 import type { Run } from './health/run.ts';
 
@@ -25,4 +26,6 @@ export interface MonitorState {
   /** `next` is what the latest frames say in its place. `usualDbm` is from before any trouble. */
   signal: { state: SignalState; next?: { state: SignalState; run: Run }; usualDbm?: number };
   pace: Pace;
+  /** The paths that operators have named or ignored. */
+  labels?: PathLabel[];
 }

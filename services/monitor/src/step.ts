@@ -49,8 +49,9 @@ export class Monitor {
     const context: Context = { site, rules: site.alerts, timeMs, learning: learning === 'quiet' };
     const notices = tracks ? watchSignal(state.signal, frame, context) : [];
     const ports = watchPorts(tracks ? state.ports : structuredClone(state.ports), frame, context);
-    if (tracks) notices.push(...ports.notices, ...watchFit(state.fit, frame, ports.report.states.includes('fault'), context));
-    for (const change of frame.changes) notices.push(...noticeOf(change, frame, context));
+    if (tracks)
+      notices.push(...ports.notices, ...watchFit(state.fit, frame, ports.report.states.includes('fault'), context));
+    for (const change of frame.changes) notices.push(...noticeOf(change, frame, context, state.labels));
 
     const allowedMs = allowedSilenceMs(state.pace, site);
     return {
@@ -65,7 +66,10 @@ export class Monitor {
         ...(state.signal.state !== 'normal' && { signal: state.signal.state }),
         ...(array && { array }),
       },
-      events: [...ofPace, ...notices.filter((notice) => this.isWanted(notice)).map((notice) => raise(notice, site.id, time, seq))],
+      events: [
+        ...ofPace,
+        ...notices.filter((notice) => this.isWanted(notice)).map((notice) => raise(notice, site.id, time, seq)),
+      ],
       ...(allowedMs !== undefined && { silentAfterSeconds: allowedMs / 1000 }),
       ...(readings && { readings }),
     };

@@ -20,3 +20,6 @@ ${body}
 </body>
 </html>
 `;
+
+/** The build puts it beside every other file. */
+export const workerUrl = (): string => new URL('./archive-worker.js', import.meta.url).href;

@@ -1,6 +1,8 @@
 import type { ServiceContext } from '@fringewatch/runtime';
 import type { Guard } from './access/guard.ts';
 import { HttpError } from './http.ts';
+import type { ArchiveJobs } from './jobs/archive-jobs.ts';
+import type { ArrayChecks } from './site/array-checks.ts';
 import type { Failures } from './site/failures.ts';
 import type { LiveSite } from './site/live-site.ts';
 
@@ -10,6 +12,8 @@ export interface Served {
   sites: ReadonlyMap<string, LiveSite>;
   guard: Guard;
   failures: Failures;
+  jobs: ArchiveJobs;
+  checks: ArrayChecks;
   pageUrl: Promise<string>;
 }
 

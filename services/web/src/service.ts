@@ -3,7 +3,9 @@ import { allOf, reportDamage, type Service, type ServiceContext } from '@fringew
 import { Guard } from './access/guard.ts';
 import { addApiRoutes } from './api/routes.ts';
 import { prepareScope } from './http.ts';
+import { ArchiveJobs } from './jobs/archive-jobs.ts';
 import { addPageRoutes } from './page/routes.ts';
+import { ArrayChecks } from './site/array-checks.ts';
 import { Failures } from './site/failures.ts';
 import { followSite } from './site/follow.ts';
 import { startHousekeeping } from './site/housekeeping.ts';
@@ -36,19 +38,22 @@ export async function startWeb(context: ServiceContext, options: WebOptions): Pr
   const sites = new Map(context.sites.map((site) => [site.id, new LiveSite(site, archive)]));
 
   const failures = new Failures(context);
+  const jobs = new ArchiveJobs(dataDir);
 
   if (serves) {
     const guard = new Guard(usersFile, archive, context);
+    const served = { context, sites, guard, failures, jobs, checks: new ArrayChecks(jobs, context.logger), pageUrl };
     await context.http.register(async (scope) => {
       prepareScope(scope, context.logger);
       await guard.protect(scope);
-      await addPageRoutes(scope, { context, sites, guard, failures, pageUrl });
-      addApiRoutes(scope, { context, sites, guard, failures, pageUrl });
+      await addPageRoutes(scope, served);
+      addApiRoutes(scope, served);
     });
   }
   const running = allOf([
     ...[...sites.values()].map((site) => followSite(context, site)),
     startHousekeeping(context, archive, retention),
+    jobs,
   ]);
   return {
     reload: () => context.sites.forEach((site) => sites.get(site.id)?.use(site)),

@@ -1,5 +1,14 @@
 // What the server sends to its own page, and what a report embeds. Not a public interface.
-import type { ArrayMessage, Silence, SiteEvent, TrackedFrame, WeeklySilence } from '@fringewatch/contracts';
+import type {
+  Action,
+  ArrayMessage,
+  PathLabel,
+  Silence,
+  SiteEvent,
+  TrackedFrame,
+  WeeklySilence,
+} from '@fringewatch/contracts';
+import type { Commissioning } from '@fringewatch/estimation/commissioning';
 import type { Status } from '@fringewatch/field';
 import type { Layout, PlacedEvent, Sample } from '@fringewatch/views';
 import type { PeriodSummary } from './report/summary-types.ts';
@@ -50,6 +59,21 @@ export interface SiteSummary {
 export interface SiteCard extends SiteSummary {
   /** Of the latest frame, if it is sound. */
   paths: Sample[3];
+  /** Whether silences now hold back all of its events, or some. */
+  silenced?: 'all' | 'some';
+}
+
+/** What `check` finds in a running site's sweeps of one span. */
+export interface CheckedArray extends Commissioning {
+  from: string;
+  to: string;
+  sweeps: number;
+}
+
+export interface ListedAction {
+  action: Action;
+  /** The message of the alert that it was about. */
+  about?: string;
 }
 
 export interface ListedAlert extends Omit<SiteEvent, 'silenced'> {
@@ -108,6 +132,9 @@ export interface SiteUpdate extends Answer, SiteChanges {
   silences: Silence[];
   /** Those in force. */
   weeklySilences: WeeklySilence[];
+  labels: PathLabel[];
+  chosenAnchor: number | null;
+  checked: CheckedArray | null;
 }
 
 export interface ShownFrame {
@@ -119,6 +146,8 @@ export interface ShownFrame {
 export interface Moment {
   at: number;
   event?: SiteEvent;
+  /** What operators did about the event's alert, oldest first. */
+  actions: Action[];
   layout: Layout;
   /** The moment's own sweep, or the nearest. Null if the archive has none. */
   after: ShownFrame | null;

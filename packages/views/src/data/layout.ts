@@ -1,4 +1,4 @@
-import type { Site, TrackedFrame } from '@fringewatch/contracts';
+import type { PathLabel, Site, TrackedFrame } from '@fringewatch/contracts';
 import {
   type Anchor,
   type Aperture,
@@ -28,6 +28,8 @@ export interface Layout {
   /** Those of `du`, `dv` and `dw`, on a plane that isn't level. */
   axes?: Aperture['axes'];
   anchor: Anchor | null;
+  /** What operators have said of the site's tracks. The live page adds them, and they are not stored. */
+  labels?: PathLabel[];
   sector: Sector | null;
   /** The paths that the site file names. */
   landmarks: Landmark[];
@@ -62,6 +64,9 @@ export function layoutOf(site: Site): Layout {
 }
 
 export const isMast = ({ axis }: Layout): boolean => isUpright(axis ?? undefined);
+
+/** Its ports stand at heights that show whether a path comes from above or below. */
+export const isSolid = (layout: Layout): boolean => apertureOf(layout)?.kind === 'solid';
 
 /** Whether the frame was solved on the layout's ports. */
 export const fitsLayout = ({ ports: { ports } }: TrackedFrame, layout: Layout): boolean =>

@@ -6,7 +6,7 @@ const CHANGES: EventType[] = ['appeared', 'vanished', 'moved', 'level', 'changed
 const NEWS_MS = 600_000;
 
 /** Of the multipath, as against a fault of the array or of its readings. */
-export const isChange = ({ type }: SiteEvent): boolean => CHANGES.includes(type);
+export const isChange = ({ type }: Pick<SiteEvent, 'type'>): boolean => CHANGES.includes(type);
 
 /** The changes of the last sweep that had any, at or before `at`, while it is recent. Events are oldest first. */
 export function newsAt(events: readonly PlacedEvent[], at: number): SiteEvent[] {

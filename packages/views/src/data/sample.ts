@@ -12,6 +12,8 @@ export type PathSample = [
   azimuthDeg: number | null,
   elevationDeg: number | null,
   dopplerHz: number | null,
+  /** Of a sky wave whose height was measured: that height and its sigma. */
+  heightKm?: [value: number, sigma: number],
 ];
 
 /** One point of the history, standing for a run of frames. Tuples, because a day of a hundred sites is kept. */
@@ -76,7 +78,7 @@ export function sampleOf(run: Run): Sample {
     const { track, powerDbm, du, dv, azimuthDeg, elevationDeg, dopplerHz = null } = component;
     const angle = (degrees: number | null): number | null => (fixed ? roundedOrNull(degrees, 2) : null);
     const offsets = [rounded(du, 4), roundedOrNull(dv, 4)] as const;
-    return [
+    const sample: PathSample = [
       track ?? null,
       slot,
       rounded(powerDbm, 2),
@@ -85,6 +87,10 @@ export function sampleOf(run: Run): Sample {
       angle(elevationDeg),
       roundedOrNull(dopplerHz, 3),
     ];
+    const { virtualHeightM, sigma, assumed } = component;
+    if (fixed && virtualHeightM !== undefined && !assumed?.includes('virtualHeightM'))
+      sample[8] = [rounded(virtualHeightM / 1000, 1), rounded((sigma.virtualHeightM ?? 0) / 1000, 1)];
+    return sample;
   });
   const [residualDb, receivedDbm] = [
     roundedOrNull(shown.estimate.residualDb, 3),

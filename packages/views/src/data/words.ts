@@ -59,10 +59,26 @@ export const STATUS_WORDS = { ok: 'Good fit', doubtful: 'Doubtful', unsolved: 'U
 
 export function describeFit(frame: TrackedFrame): string {
   const { residualDb, ports, method } = frame.estimate;
+  const unused = [...ports.missing, ...ports.rejected];
+  // A port stays faulty until it has been sound for some sweeps, and may be used meanwhile.
+  const faulty = frame.ports.ports.filter((id, index) => frame.ports.states[index] === 'fault' && !unused.includes(id));
   return [
     counted(realPathsOf(frame).length, 'path'),
     ...(residualDb === null ? [] : [`residual ${decimal(residualDb, 2)} dB`]),
-    `${ports.used} of ${frame.ports.ports.length} ports used`,
+    `${ports.used} of ${frame.ports.ports.length} ports used${faulty.length > 0 ? `, ${faulty.length} of them faulty` : ''}`,
     ...(method === 'fit' ? [] : [`method ${method}`]),
   ].join(' · ');
+}
+
+/** As "290°, 20° up", with whichever angles are known. */
+export function bearingText({
+  azimuthDeg = null,
+  elevationDeg = null,
+}: {
+  azimuthDeg?: number | null;
+  elevationDeg?: number | null;
+}): string {
+  const rise =
+    elevationDeg === null ? [] : `${decimal(Math.abs(elevationDeg), 0)}° ${elevationDeg <= -0.5 ? 'down' : 'up'}`;
+  return [azimuthDeg === null ? [] : `${Math.round(azimuthDeg) % 360}°`, rise].flat().join(', ');
 }

@@ -85,8 +85,8 @@ export const cross = ({ x, y }: Point, arm: number, style: string): SVGElement =
     segment({ x: x - arm, y: y + arm }, { x: x + arm, y: y - arm }, ''),
   );
 
-type Box = Point & Size;
-const boxAround = ({ x, y }: Point, width: number, height: number): Box => ({ x, y, width, height });
+export type Box = Point & Size;
+export const boxAround = ({ x, y }: Point, width: number, height: number): Box => ({ x, y, width, height });
 export const textBox = (middle: Point, text: string): Box => boxAround(middle, 7.8 * text.length, 15);
 
 const overlap = (a: Box, b: Box): number =>
@@ -94,7 +94,7 @@ const overlap = (a: Box, b: Box): number =>
   Math.max(0, (a.height + b.height) / 2 - Math.abs(a.y - b.y));
 
 /** The side of a mark where its label covers least, preferring those that face the middle of the plot. */
-function freePlace(at: Point, radius: number, text: string, taken: Box[], size: Size): Point {
+export function freePlace(at: Point, radius: number, text: string, taken: Box[], size: Size): Point {
   const { width, height } = textBox(at, text);
   const [inX, inY] = [at.x > size.width / 2 ? -1 : 1, at.y > size.height / 2 ? -1 : 1];
   const [stepX, stepY] = [inX * (radius + 5 + width / 2), inY * (radius + 3 + height / 2)];
@@ -106,6 +106,11 @@ function freePlace(at: Point, radius: number, text: string, taken: Box[], size: 
     [-stepX, 0],
     [stepX, -stepY],
     [-stepX, stepY],
+    [-stepX, -stepY],
+    ...[2, -2, 3, -3].flatMap((rows) => [
+      [stepX, rows * stepY],
+      [-stepX, rows * stepY],
+    ]),
   ];
   const whole = boxAround({ x: size.width / 2, y: size.height / 2 }, size.width, size.height);
   const cost = (box: Box): number =>

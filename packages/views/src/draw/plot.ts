@@ -1,5 +1,6 @@
 import { plain } from '../data/words.ts';
 import { type Child, html, setChildren, svg, zoom } from './dom.ts';
+import { onResize } from './resizing.ts';
 
 export interface Size {
   width: number;
@@ -29,7 +30,7 @@ export function createPlot(): Plot {
     picture.setAttribute('viewBox', `0 0 ${size.width} ${size.height}`);
     setChildren(picture, current(size));
   };
-  new ResizeObserver(draw).observe(element);
+  onResize(element, draw);
   return {
     element,
     show(description, drawing) {

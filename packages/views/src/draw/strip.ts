@@ -8,6 +8,8 @@ export interface Trace {
   /** Whose each value is, if anyone's. */
   tracks: (number | null)[];
   style: 'line' | 'steps' | 'dots';
+  /** One standard deviation of each value, which is shaded on both sides of it. */
+  sigmas?: (number | null)[];
 }
 
 export interface Strip {

@@ -8,7 +8,7 @@ export interface TableBox {
 /** A table that is too wide first puts each sigma under its value. If that is not enough it scrolls, and says so. */
 export function createTableBox(name: string): TableBox {
   const box = html('div', { class: 'path-table', tabindex: 0, role: 'group', 'aria-label': name });
-  const hint = html('p', { class: 'notes', hidden: '' }, 'Scroll the table sideways for more →');
+  const hint = html('p', { class: 'notes scroll-hint', hidden: '' }, 'Scroll the table sideways for more →');
   const overflows = (): boolean => box.scrollWidth > box.clientWidth;
   function fit(): void {
     box.classList.remove('stacked');

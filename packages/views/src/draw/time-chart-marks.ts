@@ -18,6 +18,23 @@ export function paintShades(chart: uPlot, { shades }: Backdrop): void {
   ctx.restore();
 }
 
+/** Each value's sigma, as a bar that reaches halfway to its neighbours. */
+export function paintSigmas(chart: uPlot, { traces }: Strip, { at }: Backdrop): void {
+  const { ctx } = chart;
+  ctx.save();
+  for (const { values, sigmas = [], colour } of traces) {
+    [ctx.fillStyle, ctx.globalAlpha] = [cssColour(colour), 0.25];
+    sigmas.forEach((sigma, index) => {
+      const value = values[index];
+      if (sigma === null || value === null) return;
+      const [from, to] = [-1, 1].map((side) => pixelOf(chart, (at[index] + (at[index + side] ?? at[index])) / 2));
+      const [top, bottom] = [value + sigma, value - sigma].map((edge) => chart.valToPos(edge, 'y', true));
+      ctx.fillRect(from, top, Math.max(1, to - from), bottom - top);
+    });
+  }
+  ctx.restore();
+}
+
 /** More events than this would hatch the charts over, so they keep only their flags. */
 const MOST_RULED_EVENTS = 12;
 
@@ -57,7 +74,15 @@ export function paintNames(chart: uPlot, { traces }: Strip, { at }: Backdrop, sc
     });
   }
   const { ctx, bbox } = chart;
+  const rowHeight = 11 * scale;
+  const written: [x: number, y: number][] = [];
+  // A name that would cover another is left out. The line's colour and the readout still give its track.
   const write = (track: number, colour: string, x: number, y: number): void => {
+    if (
+      written.some(([otherX, otherY]) => Math.abs(x - otherX) < 30 * scale && Math.abs(y - otherY) < rowHeight - 0.01)
+    )
+      return;
+    written.push([x, y]);
     ctx.fillStyle = cssColour(colour);
     ctx.fillText(`#${track}`, x + 4 * scale, y, 30 * scale);
   };
@@ -65,11 +90,8 @@ export function paintNames(chart: uPlot, { traces }: Strip, { at }: Backdrop, sc
   [ctx.font, ctx.textAlign, ctx.textBaseline] = [`600 ${11.5 * scale}px sans-serif`, 'left', 'middle'];
   const sorted = [...ends].sort(([, a], [, b]) => a.y - b.y);
   const ended = sorted.filter(([, { index }]) => index < at.length - 1);
-  for (const [track, { colour, index, y }] of ended.length <= MOST_ENDED_NAMES ? ended : []) {
-    write(track, colour, pixelOf(chart, at[index]), y);
-  }
-  const present = sorted.filter((end) => !ended.includes(end));
-  const rowHeight = Math.min(11 * scale, (bbox.height + 4 * scale) / Math.max(1, present.length - 1));
+  const rows = 1 + Math.floor((bbox.height + 4 * scale) / rowHeight);
+  const present = sorted.filter((end) => !ended.includes(end)).slice(0, rows);
   let free = -Infinity;
   present.forEach(([track, { colour, y }], rank) => {
     // Each leaves room for those below it.
@@ -77,5 +99,8 @@ export function paintNames(chart: uPlot, { traces }: Strip, { at }: Backdrop, sc
     free = Math.min(lowest, Math.max(y, free + rowHeight));
     write(track, colour, bbox.left + bbox.width, free);
   });
+  for (const [track, { colour, index, y }] of ended.length <= MOST_ENDED_NAMES ? ended : []) {
+    write(track, colour, pixelOf(chart, at[index]), y);
+  }
   ctx.restore();
 }

@@ -1,8 +1,9 @@
 import uPlot from 'uplot';
 import { clockOf, plain } from '../data/words.ts';
 import { cssColour, html, setChildren, setText, zoom } from './dom.ts';
+import { onResize } from './resizing.ts';
 import type { Range } from './plot.ts';
-import { paintNames, paintRules, paintShades } from './time-chart-marks.ts';
+import { paintNames, paintRules, paintShades, paintSigmas } from './time-chart-marks.ts';
 import { type Backdrop, type Strip, stripTicks, type Trace } from './strip.ts';
 
 export interface ChartOptions {
@@ -55,7 +56,12 @@ export function createTimeChart(options: ChartOptions): TimeChart {
     const { strip, backdrop } = current;
     const size = { width: box.clientWidth, height: box.clientHeight };
     const data: uPlot.AlignedData = [backdrop.at, ...strip.traces.map(({ values }) => values)];
-    const looks = JSON.stringify([strip.title, zoom(), strip.traces.map(({ colour, style }) => [colour, style])]);
+    const looks = JSON.stringify([
+      strip.title,
+      zoom(),
+      cssColour('text'),
+      strip.traces.map(({ colour, style }) => [colour, style]),
+    ]);
     if (chart && looks === builtFor) {
       if (chart.width !== size.width || chart.height !== size.height) chart.setSize(size);
       return chart.setData(data);
@@ -64,12 +70,15 @@ export function createTimeChart(options: ChartOptions): TimeChart {
     builtFor = looks;
     chart = new uPlot({ ...size, ...settingsOf(options, () => shown ?? current, readout) }, data, box);
     const { over } = chart;
+    // A finger can't hover, so its touch only reads the values, by the mouse move that the browser makes of it.
+    let isTouch = false;
+    over.addEventListener('pointerdown', ({ pointerType }) => (isTouch = pointerType === 'touch'));
     over.addEventListener('click', ({ clientX }) => {
-      if (chart) options.seek?.(chart.posToVal(clientX - over.getBoundingClientRect().left, 'x'));
+      if (chart && !isTouch) options.seek?.(chart.posToVal(clientX - over.getBoundingClientRect().left, 'x'));
     });
   }
 
-  new ResizeObserver(draw).observe(box);
+  onResize(box, draw);
   return {
     element,
     show(strip, backdrop) {
@@ -115,11 +124,18 @@ function settingsOf(
   const read = ({ cursor: { idx } }: uPlot): void => {
     const { strip, backdrop } = shown();
     if (typeof idx !== 'number' || idx >= backdrop.at.length) return setChildren(readout, []);
-    const values = strip.traces.map(({ values, colour, tracks }) => {
-      const [value, track] = [values[idx], tracks[idx] ?? null];
+    const values = strip.traces.map(({ values, colour, tracks, sigmas }) => {
+      const [value, track, sigma] = [values[idx], tracks[idx] ?? null, sigmas?.[idx] ?? null];
       return (
         value !== null &&
-        html('span', {}, html('span', { class: `swatch ${colour}` }), track !== null && `#${track} `, format(value))
+        html(
+          'span',
+          {},
+          html('span', { class: `swatch ${colour}` }),
+          track !== null && `#${track} `,
+          format(value),
+          sigma !== null && ` ±${plain(sigma)}`,
+        )
       );
     });
     setChildren(readout, [...values, withTimeAxis && html('span', {}, clock(backdrop.at[idx]))]);
@@ -154,7 +170,10 @@ function settingsOf(
     ],
     series: [{}, ...traces.map((trace) => seriesOf(trace, scale))],
     hooks: {
-      drawClear: [(chart) => paintShades(chart, shown().backdrop)],
+      drawClear: [
+        (chart) => paintShades(chart, shown().backdrop),
+        (chart) => paintSigmas(chart, shown().strip, shown().backdrop),
+      ],
       draw: [
         (chart) => paintRules(chart, shown().backdrop, withEventFlags, scale * uPlot.pxRatio),
         (chart) => paintNames(chart, shown().strip, shown().backdrop, scale * uPlot.pxRatio),
@@ -166,8 +185,11 @@ function settingsOf(
 
 function rangeOf({ traces, leastSpan, limits = [-Infinity, Infinity] }: Strip): Range {
   let [low, high] = [Infinity, -Infinity];
-  for (const value of traces.flatMap(({ values }) => values)) {
-    if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (const { values, sigmas } of traces) {
+    values.forEach((value, index) => {
+      const sigma = sigmas?.[index] ?? 0;
+      if (value !== null) [low, high] = [Math.min(low, value - sigma), Math.max(high, value + sigma)];
+    });
   }
   if (low > high) [low, high] = [0, 0];
   const margin = Math.max((high - low) / 8, (leastSpan - (high - low)) / 2);

@@ -36,7 +36,7 @@ export interface HistoryPanel {
 
 const DEGREE_STEPS = [1, 2, 5, 10, 15, 30, 45, 90, 180];
 const LEVEL_STEPS = [1, 2, 5, 10, 20, 50, 100];
-const STRIPS = 7;
+const STRIPS = 8;
 
 const azimuthOf = (path: PathSample): number | null => path[5];
 const elevationOf = (path: PathSample): number | null => path[6];
@@ -75,6 +75,16 @@ function stripsOf(samples: Sample[], layout: Layout): Strip[] {
     offsets: layout.axis ? [offset('du', 3)] : [offset('du', 3), offset('dv', 4)],
   }[directionsIn(samples, layout)];
   const doppler: Strip = { title: 'Doppler Hz', traces: traces((path) => path[7]), leastSpan: 0.1 };
+  const heightSigmas = seriesOf(samples, (path) => path[8]?.[1] ?? null);
+  const height: Strip = {
+    title: 'Virtual height km, shaded to 1σ',
+    traces: traces((path) => path[8]?.[0] ?? null).map((trace, index) => ({
+      ...trace,
+      sigmas: heightSigmas[index].values,
+    })),
+    leastSpan: 20,
+    limits: [0, Infinity],
+  };
 
   const single = (style: Trace['style'], values: Trace['values']): Trace[] => [
     { values, colour: 'neutral', tracks: [], style },
@@ -84,7 +94,7 @@ function stripsOf(samples: Sample[], layout: Layout): Strip[] {
   return [
     { title: 'Level dBm', traces: traces((path) => path[2]), leastSpan: 6, steps: LEVEL_STEPS },
     ...directions,
-    ...(doppler.traces.length > 0 ? [doppler] : []),
+    ...[height, doppler].filter((strip) => strip.traces.length > 0),
     {
       title: 'Received dBm',
       traces: single(
@@ -113,7 +123,7 @@ function stripsOf(samples: Sample[], layout: Layout): Strip[] {
   ];
 }
 
-function backdropOf(samples: Sample[], { events, range, silentFrom, cursor }: History): Backdrop {
+export function backdropOf(samples: Sample[], { events, range, silentFrom, cursor }: History): Backdrop {
   const at = samples.map(([at]) => at);
   const shades: Backdrop['shades'] = samples.flatMap(([, unsure, , , , signal], index) => {
     const halfway = (side: number): number => (at[index] + (at[index + side] ?? at[index])) / 2;

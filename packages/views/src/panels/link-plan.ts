@@ -3,7 +3,7 @@ import type { Layout } from '../data/layout.ts';
 import { type Path, realPathsOf } from '../data/paths.ts';
 import { counted, decimal } from '../data/words.ts';
 import { html, panel, setText, slotName, svg } from '../draw/dom.ts';
-import { nameOf, SIGMAS } from '../draw/path-marks.ts';
+import { boxAround, freePlace, nameOf, SIGMAS } from '../draw/path-marks.ts';
 import { AXES_MARGIN, axesOf, box, createPlot, type Drawing, label, type Point, segment } from '../draw/plot.ts';
 import type { FramePanel } from './panel.ts';
 
@@ -13,6 +13,9 @@ const MARGIN_SHARE = 0.15;
 /** Metres. A wider plan is marked in kilometres. */
 const WIDEST_IN_METRES = 3000;
 const ARRAY: Point = { x: 0, y: 0 };
+
+/** A label beside a point, or none if the point is off the map. */
+type Namer = (at: Point, text: string, style?: string) => SVGElement[];
 
 /** Metres east and north. */
 const reflectorAt = ({ reflector }: Component): Point | undefined =>
@@ -36,7 +39,7 @@ export function linkPlanPanel({ anchor }: Layout): FramePanel | undefined {
       const places = paths.flatMap(({ component }) => reflectorAt(component) ?? []);
       const close = places.filter(({ x, y }) => Math.hypot(x, y) < nearM);
       const description = `${counted(places.length, 'reflector')} placed, of ${counted(paths.length, 'reflection')}`;
-      whole.show(`The link: ${description}`, planDrawing(drawn, transmitter, [ARRAY, transmitter, ...places]));
+      whole.show(`The link: ${description}`, planDrawing(drawn, transmitter, [ARRAY, transmitter, ...places], nearM));
       near.element.hidden = close.length === 0;
       if (close.length > 0)
         near.show(
@@ -63,9 +66,9 @@ function antennaText(fade?: Fade): string | undefined {
   return `A second antenna ${Number(distanceM.toPrecision(2))} m away, along ${way}, escapes the deepest fade.`;
 }
 
-/** A map at one scale both ways, which holds all of `shown`. */
+/** A map at one scale both ways, which holds all of `shown`. Reflectors within `unnamedM` are named on a closer one. */
 const planDrawing =
-  (paths: readonly Path[], transmitter: Point, shown: readonly Point[]): Drawing =>
+  (paths: readonly Path[], transmitter: Point, shown: readonly Point[], unnamedM = 0): Drawing =>
   (size) => {
     const { left, right, top, bottom } = AXES_MARGIN;
     const room = { x: Math.max(1, size.width - left - right), y: Math.max(1, size.height - top - bottom) };
@@ -89,31 +92,52 @@ const planDrawing =
       x: left + room.x / 2 + (x - east.middle) / metresPerPixel,
       y: top + room.y / 2 - (y - north.middle) / metresPerPixel,
     });
+    const [array, far] = [place(ARRAY), place(transmitter)];
+    const spots = [
+      ARRAY,
+      transmitter,
+      ...paths.flatMap(({ component, others }) => [component, ...others].flatMap((each) => reflectorAt(each) ?? [])),
+    ];
+    // Labels keep clear of the marks, of each other and of the axes, and are placed in the map's own frame.
+    const inMap = ({ x, y }: Point): Point => ({ x: x - left, y: y - top });
+    const taken = spots.map((spot) => boxAround(inMap(place(spot)), 10, 10));
+    const named: Namer = (at, text, style = 'name middle') => {
+      const own = inMap(at);
+      if (own.x < 0 || own.y < 0 || own.x > room.x || own.y > room.y) return [];
+      const { x, y } = freePlace(own, 5, text, taken, { width: room.x, height: room.y });
+      return [label({ x: x + left, y: y + top }, text, style)];
+    };
     const end = (at: Point, text: string): SVGElement[] => [
       box({ x: at.x - 4, y: at.y - 4 }, { x: at.x + 4, y: at.y + 4 }, 'bar'),
-      label({ x: at.x, y: at.y + 16 }, text, 'tick middle halo'),
+      ...named(at, text, 'tick middle halo'),
     ];
-    const [array, far] = [place(ARRAY), place(transmitter)];
+    const ends = [...end(array, 'array'), ...end(far, 'transmitter')];
     const pathMarks = paths.flatMap((path) =>
       [path.component, ...path.others].map((component) =>
         svg(
           'g',
           { class: `path ${slotName(path.slot)} ${path.fixed ? 'fixed' : 'candidate'}` },
           ...(component.reflector
-            ? reflectorMarks(component, nameOf(path), place, far, metresPerPixel)
-            : rayMarks(component, nameOf(path), array, room)),
+            ? reflectorMarks(
+                component,
+                (at) =>
+                  Math.hypot(at.x - array.x, at.y - array.y) * metresPerPixel < unnamedM ? [] : named(at, nameOf(path)),
+                place,
+                far,
+                metresPerPixel,
+              )
+            : rayMarks(component, (at) => named(at, nameOf(path)), array, room)),
         ),
       ),
     );
     // An inner picture clips the lines that run off the map.
     const frame = { x: left, y: top, width: room.x, height: room.y, viewBox: `${left} ${top} ${room.x} ${room.y}` };
-    const ends = [...end(array, 'array'), ...end(far, 'transmitter')];
     return [...marks, svg('svg', frame, segment(array, far, 'bar'), ...pathMarks, ...ends)];
   };
 
 function reflectorMarks(
   component: Component,
-  name: string,
+  nameAt: (at: Point) => SVGElement[],
   place: (point: Point) => Point,
   transmitter: Point,
   metresPerPixel: number,
@@ -132,16 +156,21 @@ function reflectorMarks(
     segment(at, transmitter, 'ray'),
     svg('circle', { class: 'mark', cx: at.x, cy: at.y, r: 4 }),
     svg('ellipse', { class: 'spread', cx: at.x, cy: at.y, rx, ry, transform }),
-    label({ x: at.x, y: at.y - 14 }, name, 'name middle'),
+    ...nameAt(at),
   ];
 }
 
-function rayMarks({ azimuthDeg }: Component, name: string, array: Point, room: Point): SVGElement[] {
+function rayMarks(
+  { azimuthDeg }: Component,
+  nameAt: (at: Point) => SVGElement[],
+  array: Point,
+  room: Point,
+): SVGElement[] {
   if (azimuthDeg === null) return [];
   const along = (pixels: number): Point => ({
     x: array.x + pixels * Math.sin(azimuthDeg * RADIANS_PER_DEGREE),
     y: array.y - pixels * Math.cos(azimuthDeg * RADIANS_PER_DEGREE),
   });
   const labelled = along((MARGIN_SHARE / 2) * Math.min(room.x, room.y) + 12);
-  return [segment(array, along(room.x + room.y), 'ray'), label(labelled, name, 'name middle')];
+  return [segment(array, along(room.x + room.y), 'ray'), ...nameAt(labelled)];
 }

@@ -63,7 +63,7 @@ function placeCell(component: Component, { key, digits, unit = 1 }: Column, anch
 }
 
 /** Other bearings get rows of their own. Other offsets don't: they are the same numbers with the sign changed. */
-export function pathTable(paths: Path[], { anchor }: Layout): Child[] {
+export function pathTable(paths: Path[], { anchor, labels }: Layout): Child[] {
   if (paths.length === 0) return [];
   const has = ({ key }: Column): boolean => paths.some(({ component }) => (component[key] ?? null) !== null);
   const withBearings = paths.every(({ component, negligible }) => negligible || component.elevationDeg !== null);
@@ -78,7 +78,15 @@ export function pathTable(paths: Path[], { anchor }: Layout): Child[] {
     ];
     if (path.negligible) return [html('tr', { class: 'notes' }, html('th', { scope: 'row' }, 'negligible'), ...levels)];
     const others = path.others.filter(({ azimuthDeg, elevationDeg }) => azimuthDeg !== null || elevationDeg !== null);
-    const flags = [component.mode, component.sideKnown === false && 'side unknown'].filter(Boolean).join(', ');
+    const label = labels?.find(({ track }) => track === component.track);
+    const flags = [
+      label?.name,
+      label?.ignore && 'ignored',
+      component.mode,
+      component.sideKnown === false && 'side unknown',
+    ]
+      .filter(Boolean)
+      .join(', ');
     const flag = flags !== '' && html('span', { class: 'sigma' }, ` ${flags}`);
     const cells = (place: Component): HTMLElement[] => columns.flatMap((column) => placeCell(place, column, anchor));
     return [

@@ -1,7 +1,7 @@
 import type { PortState, TrackedFrame } from '@fringewatch/contracts';
 import { amplitudeOf, type Axis, fromAperture, type Port } from '@fringewatch/field';
 import { type Pattern, patternOf, type PortValue, portValuesOf } from '../data/fringes.ts';
-import { alongM, isMast, type Layout } from '../data/layout.ts';
+import { alongM, isMast, isSolid, type Layout } from '../data/layout.ts';
 import { listed, plain } from '../data/words.ts';
 import { onArrowKeys } from '../draw/arrow-keys.ts';
 import { html, panel, setChildren, setText, svg, zoom } from '../draw/dom.ts';
@@ -20,6 +20,9 @@ interface MapScale {
   positionAt: (point: Point) => Axis | null;
 }
 
+const meanDepthM = ({ ports, axes }: Layout): number =>
+  ports.reduce((sum, port) => sum + (axes ? alongM(port, axes[2]) : port.z), 0) / ports.length;
+
 /** Seen from above with north up, a mast from the side, or a tilted plane face on. */
 function scaleOf(layout: Layout, { width, height }: Size): MapScale {
   const { axes } = layout;
@@ -30,6 +33,8 @@ function scaleOf(layout: Layout, { width, height }: Size): MapScale {
     const [low, high] = [Math.min(...values), Math.max(...values)];
     return { middle: (low + high) / 2, length: high - low };
   });
+  // The pattern is drawn where the ports are: in their plane, or at the mean height of a solid array.
+  const depthM = meanDepthM(layout);
   const pixelsPerM = Math.min(Math.max(1, width - 40) / across.length, Math.max(1, height - 44) / up.length);
   return {
     pixelsPerM,
@@ -42,7 +47,7 @@ function scaleOf(layout: Layout, { width, height }: Size): MapScale {
       const y = up.middle - (point.y - height / 2) / pixelsPerM;
       const [first, axis] = [layout.ports[0], layout.axis];
       if (!axis) {
-        const { u, v, w } = fromAperture({ axes }, { u: x, v: y, w: 0 });
+        const { u, v, w } = fromAperture({ axes }, { u: x, v: y, w: depthM });
         return { x: u, y: v, z: w };
       }
       // A line knows the field only along itself, so the pattern is a band.
@@ -125,8 +130,13 @@ const mapDrawing =
     });
     return [
       ...scaleBar(scale, size),
-      !isMast(layout) && label({ x: 8, y: 12 }, 'N ↑', 'name'),
-      !canvas.hidden && label({ x: size.width - 6, y: 12 }, 'fitted waves', 'tick end halo'),
+      !isMast(layout) && label({ x: 8, y: 12 }, layout.axes ? 'face on' : 'N ↑', 'name'),
+      !canvas.hidden &&
+        label(
+          { x: size.width - 6, y: 12 },
+          isSolid(layout) ? `fitted waves, ${plain(Number(meanDepthM(layout).toPrecision(3)))} m up` : 'fitted waves',
+          'tick end halo',
+        ),
       ...[...healthy, ...troubled].map((port) => stateShape(port.state, scale.place(port), radius)),
       ...names,
     ];

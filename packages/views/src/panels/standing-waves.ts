@@ -1,5 +1,5 @@
 import type { TrackedFrame } from '@fringewatch/contracts';
-import type { Axis, Line } from '@fringewatch/field';
+import { type Axis, fromAperture, type Line } from '@fringewatch/field';
 import { followsFit, type Pattern, patternOf, type PortValue, portValuesOf } from '../data/fringes.ts';
 import { alongM, isMast, type Layout } from '../data/layout.ts';
 import { decimal } from '../data/words.ts';
@@ -83,9 +83,13 @@ function fringeChart(
   levels: Range,
 ): Chart {
   const pair = frame.estimate.components.slice(0, 2);
-  const [du, dv] = pair.length === 2 ? [pair[1].du - pair[0].du, (pair[1].dv ?? 0) - (pair[0].dv ?? 0)] : [1, 0];
-  const length = Math.hypot(du, dv) || 1;
-  const across = { x: du / length, y: dv / length, z: 0 };
+  const apart = (key: 'du' | 'dv' | 'dw'): number => (pair[1][key] ?? 0) - (pair[0][key] ?? 0);
+  const { u, v, w } =
+    pair.length === 2
+      ? fromAperture({ axes: layout.axes }, { u: apart('du'), v: apart('dv'), w: apart('dw') })
+      : { u: 1, v: 0, w: 0 };
+  const length = Math.hypot(u, v, w) || 1;
+  const across = { x: u / length, y: v / length, z: w / length };
   const positionM = (port: PortValue): number => alongM(port, across);
   const range = padded(ports.map(positionM));
   const drawing: Drawing = (size) => {
@@ -94,7 +98,7 @@ function fringeChart(
     const pattern = patternOf(layout, pair);
     const curve = sharesAcross(size).map((share) => {
       const metres = range[0] + share * (range[1] - range[0]);
-      return place(metres, pattern({ x: metres * across.x, y: metres * across.y, z: 0 }));
+      return place(metres, pattern({ x: metres * across.x, y: metres * across.y, z: metres * across.z }));
     });
     const pairs = ports.flatMap((port) => {
       const fitted = port.fittedDbm === null ? null : place(positionM(port), port.fittedDbm);

@@ -3,8 +3,9 @@ import { prepare } from '@fringewatch/estimation';
 import { CalibrationError, calibrateFromReference, calibrateFromTraffic } from '@fringewatch/estimation/calibration';
 import type { Sweep } from '@fringewatch/field';
 import { loadSite } from '@fringewatch/formats';
+import { csvRow } from '@fringewatch/formats/output';
 import type { Command } from 'commander';
-import { csvRow, note, print } from '../output.ts';
+import { note, print } from '../output.ts';
 import { framesOfFile } from '../recording.ts';
 
 /** More than this would take longer and tell nothing that a detector keeps from day to day. */

@@ -1,13 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { ReadingColumn } from '@fringewatch/archive';
 import { loadSite } from '@fringewatch/formats';
+import { fromArchive, type Items, type Table, TABLES } from '@fringewatch/web/export';
 import { type Command, Option } from 'commander';
-import { CSV_HEADER, csvOf } from '../estimates/csv.ts';
-import { LINK_COLUMNS, ownColumns, PATH_COLUMNS } from '../estimates/event-columns.ts';
 import { ApiClient, urlOption } from '../operating/client.ts';
-import { fromApi, fromArchive, type Items } from '../operating/export-source.ts';
+import { fromApi } from '../operating/export-source.ts';
 import { dataDirOption, openArchive, rangeOf } from '../operating/options.ts';
-import { csvRow, note, print } from '../output.ts';
+import { note, print } from '../output.ts';
 
 interface Flags {
   from?: string;
@@ -17,40 +15,6 @@ interface Flags {
   dataDir?: string;
   url?: string;
 }
-
-interface Table<Item> {
-  header: string;
-  row(item: Item): string;
-}
-
-const READING_TITLES: Record<ReadingColumn, string> = {
-  phaseDeg: 'phase_deg',
-  frequencyHz: 'frequency_hz',
-  sweep: 'sweep',
-};
-const EVENT_COLUMNS = [
-  ...ownColumns('time', 'site', 'id', 'type', 'severity', 'silenced', 'track', 'name', 'port', 'message'),
-  ...PATH_COLUMNS,
-  ...LINK_COLUMNS,
-];
-
-const TABLES: { [What in keyof Items]: (columns: ReadingColumn[]) => Table<Items[What]> } = {
-  readings(columns) {
-    // A day has millions of rows and only a few names, so each name is escaped once.
-    const cells = new Map<string, string>();
-    const cellOf = (port: string): string => cells.get(port) ?? cells.set(port, csvRow([port]).slice(0, -1)).get(port)!;
-    return {
-      header: csvRow(['time', 'port', 'power_dbm', ...columns.map((column) => READING_TITLES[column])]),
-      row: (reading) =>
-        `${columns.reduce((row, column) => `${row},${reading[column] ?? ''}`, `${reading.time},${cellOf(reading.port)},${reading.powerDbm ?? ''}`)}\n`,
-    };
-  },
-  estimates: () => ({ header: CSV_HEADER, row: csvOf }),
-  events: () => ({
-    header: csvRow(EVENT_COLUMNS.map(([title]) => title)),
-    row: (event) => csvRow(EVENT_COLUMNS.map(([, cell]) => cell(event))),
-  }),
-};
 
 export function define(command: Command): void {
   command

@@ -1,9 +1,10 @@
 import { listenToInstruments } from '@fringewatch/acquisition';
 import type { Reading } from '@fringewatch/contracts';
 import { loadSite } from '@fringewatch/formats';
+import { csvRow } from '@fringewatch/formats/output';
 import type { Command } from 'commander';
 import { realNumber } from '../options.ts';
-import { csvRow, note, print } from '../output.ts';
+import { note, print } from '../output.ts';
 import { serverOf } from '../run/servers.ts';
 
 interface Flags {

@@ -1,11 +1,11 @@
 import type { SiteEvent } from '@fringewatch/contracts';
 import { loadSite } from '@fringewatch/formats';
+import { LINK_COLUMNS, ownColumns, PATH_COLUMNS, csvRow } from '@fringewatch/formats/output';
 import type { Command } from 'commander';
-import { LINK_COLUMNS, ownColumns, PATH_COLUMNS } from '../estimates/event-columns.ts';
 import { ESTIMATE_LAYOUTS } from '../estimates/layouts.ts';
 import { replayerOf } from '../learning/learnt.ts';
 import { type Format, formatOption } from '../options.ts';
-import { csvRow, note, print, printable } from '../output.ts';
+import { note, print, printable } from '../output.ts';
 import { framesOfFile } from '../recording.ts';
 import { addInfluxOptions, type InfluxFlags, startReplacement } from '../replay/influx.ts';
 

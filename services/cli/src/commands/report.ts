@@ -1,7 +1,10 @@
-import { InputError } from '@fringewatch/contracts';
+import { writeFile } from 'node:fs/promises';
+import type { TimeRange } from '@fringewatch/archive';
+import type { Site } from '@fringewatch/contracts';
 import { loadSite } from '@fringewatch/formats';
-import { Report } from '@fringewatch/web/report';
+import { checkPath, elapsedPart, Report } from '@fringewatch/web/report';
 import type { Command } from 'commander';
+import { ApiClient, urlOption } from '../operating/client.ts';
 import { dataDirOption, openArchive, rangeOf } from '../operating/options.ts';
 import { note, print } from '../output.ts';
 
@@ -10,6 +13,7 @@ interface Flags {
   to: string;
   output?: string;
   dataDir?: string;
+  url?: string;
 }
 
 export function define(command: Command): void {
@@ -22,19 +26,29 @@ export function define(command: Command): void {
     .requiredOption('--to <time>', "the period's end")
     .option('--output <file.html>', 'where to write it (default: standard output, or SITE-report.html at a terminal)')
     .addOption(dataDirOption())
+    .addOption(urlOption())
     .action(report);
 }
 
 async function report(sitePath: string, flags: Flags): Promise<void> {
   const site = await loadSite(sitePath);
-  const [fromMs, toMs] = rangeOf(flags, site);
-  const archive = openArchive(site, flags.dataDir);
+  const range = rangeOf(flags, site);
   const path = flags.output ?? (process.stdout.isTTY ? `${site.id}-report.html` : null);
-  // What is still to come is no outage.
-  const endMs = Math.min(toMs, Math.max(Date.now(), (archive.framesBefore(site.id, toMs, 1).at(0)?.timeMs ?? 0) + 1));
-  if (endMs <= fromMs) throw new InputError('--from: that time is still to come.');
-  const made = await Report.ofPeriod(path, site, archive, [fromMs, endMs]);
-  if (path === null) return print(await made.html());
-  await made.write();
+  if (path !== null) await checkPath(path);
+  const html = await (flags.url
+    ? fromApi(new ApiClient(site.id, flags.url), range)
+    : fromArchive(site, flags.dataDir, range));
+  if (path === null) return print(html);
+  await writeFile(path, html);
   note(`Wrote ${path}.`);
+}
+
+function fromApi(client: ApiClient, range: TimeRange): Promise<string> {
+  const [from, to] = range.map((timeMs) => new Date(timeMs).toISOString());
+  return client.download(`report?${new URLSearchParams({ from, to })}`);
+}
+
+function fromArchive(site: Site, dataDir: string | undefined, range: TimeRange): Promise<string> {
+  const archive = openArchive(site, dataDir);
+  return Report.ofPeriod(site, archive, elapsedPart(archive, site, range, '--from')).html();
 }

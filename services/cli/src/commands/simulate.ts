@@ -2,9 +2,10 @@ import { imperfectionsSchema, InputError, messageOf, type Site } from '@fringewa
 import { parseTime } from '@fringewatch/formats/time';
 import type { Imperfections, SimulatedPath, Sweep } from '@fringewatch/field';
 import { loadSite } from '@fringewatch/formats';
+import { type Cell, csvRow } from '@fringewatch/formats/output';
 import { type Command, Option } from 'commander';
 import { realNumber, wholeNumber } from '../options.ts';
-import { type Cell, csvRow, note, print } from '../output.ts';
+import { note, print } from '../output.ts';
 import { addImperfectionOptions } from '../simulate/imperfections.ts';
 import { addWave, exampleWaves } from '../simulate/waves.ts';
 import { simulatedSweeps, type Simulation } from '../simulation.ts';

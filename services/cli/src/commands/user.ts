@@ -37,8 +37,10 @@ export function define(command: Command): void {
     .action(user);
 }
 
-async function readPassword(): Promise<string> {
+/** An `isOptional` password is not asked for at a terminal, and may be missing from a pipe. */
+async function readPassword(isOptional: boolean): Promise<string | undefined> {
   const terminal = process.stdin.isTTY;
+  if (terminal && isOptional) return undefined;
   if (terminal) process.stderr.write('Password: ');
   // What is typed is echoed into nothing.
   const output = new Writable({ write: (_text, _encoding, done) => done() });
@@ -46,6 +48,7 @@ async function readPassword(): Promise<string> {
   const { value = '' } = (await lines[Symbol.asyncIterator]().next()) as { value?: string };
   lines.close();
   if (terminal) note('');
+  if (isOptional && value === '') return undefined;
   if (value.length < LEAST_PASSWORD_LENGTH)
     throw new InputError(`A password needs at least ${LEAST_PASSWORD_LENGTH} characters.`);
   return value;
@@ -58,7 +61,8 @@ async function user(path: string, name: string, { role, token: wantsToken, remov
   if (remove && !known) throw new InputError(`${path} has no user ${name}.`);
   if (remove) return writeUsers(path, others);
   const token = wantsToken ? newToken() : undefined;
-  const hash = token ? { tokenHash: hashToken(token) } : { passwordHash: await hashPassword(await readPassword()) };
+  const password = token ? undefined : await readPassword(known !== undefined && role !== undefined);
+  const hash = token ? { tokenHash: hashToken(token) } : password && { passwordHash: await hashPassword(password) };
   const changed = { name, ...known, role: role ?? known?.role ?? 'viewer', ...hash };
   writeUsers(path, [...others, changed]);
   if (token) await print(`${token}\n`);

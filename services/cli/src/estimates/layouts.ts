@@ -1,6 +1,6 @@
 import type { Estimate } from '@fringewatch/contracts';
+import { CSV_HEADER, csvOf } from '@fringewatch/formats/output';
 import type { Format } from '../options.ts';
-import { CSV_HEADER, csvOf } from './csv.ts';
 import { tableOf } from './table.ts';
 
 export const ESTIMATE_LAYOUTS: Record<Format, { header: string; row: (estimate: Estimate) => string }> = {

@@ -1,6 +1,6 @@
 import type { Estimate } from '@fringewatch/contracts';
+import { CSV_HEADER, csvOf } from '@fringewatch/formats/output';
 import { describe, expect, it } from 'vitest';
-import { CSV_HEADER, csvOf } from './csv.ts';
 import { tableOf } from './table.ts';
 
 const direct = { powerDbm: -60, phaseDeg: 0, du: 0, dv: 0, azimuthDeg: 359.97, elevationDeg: 12, sigma: {} };

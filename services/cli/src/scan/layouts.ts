@@ -1,10 +1,11 @@
 // How a scan's estimate is printed.
 import type { ScanEstimate } from '@fringewatch/contracts';
 import type { Stray } from '@fringewatch/field';
+import { csvRow } from '@fringewatch/formats/output';
 import { describeScan, scanFacts, scanNotes, strayTable } from '@fringewatch/views/scan';
 import { ESTIMATE_LAYOUTS } from '../estimates/layouts.ts';
 import type { Format } from '../options.ts';
-import { csvRow, printable } from '../output.ts';
+import { printable } from '../output.ts';
 
 function tableOf(estimate: ScanEstimate): string {
   const { status, reasons, scan } = estimate;

@@ -1,14 +1,27 @@
 // A path as events speak of it.
-import type { KnownPath, Sighting } from '@fringewatch/contracts';
+import type { KnownPath, PathLabel, Sighting } from '@fringewatch/contracts';
 import { RADIANS_PER_DEGREE } from '@fringewatch/field';
 import type { Angles, Portrait } from './wording.ts';
 
-export function portraitOf(sighting: Sighting, paths: readonly KnownPath[]): Portrait & { known?: KnownPath } {
-  const known = nearestKnown(sighting.state, paths);
+/** As for a path of the site file that states no `withinDeg`. */
+const LABEL_WITHIN_DEG = 10;
+
+type Known = Omit<KnownPath, 'name'> & { name?: string };
+
+/** A track's own label comes first, and then the nearest of the site file's paths and of the other labels. */
+export function portraitOf(
+  sighting: Sighting,
+  track: number,
+  paths: readonly KnownPath[],
+  labels: readonly PathLabel[],
+): Portrait & { known?: Known } {
+  const labelled = labels.map((label) => ({ ...label, withinDeg: LABEL_WITHIN_DEG }));
+  const known =
+    labelled.find((label) => label.track === track) ?? nearestKnown(sighting.state, [...paths, ...labelled]);
   return { ...sighting, ...(known && { known, name: known.name }) };
 }
 
-function nearestKnown(angles: Angles, paths: readonly KnownPath[]): KnownPath | undefined {
+function nearestKnown(angles: Angles, paths: readonly Known[]): Known | undefined {
   return paths
     .map((path) => ({ path, apartDeg: degreesApart(angles, path) }))
     .filter(({ path, apartDeg }) => apartDeg <= path.withinDeg)
@@ -17,7 +30,7 @@ function nearestKnown(angles: Angles, paths: readonly KnownPath[]): KnownPath | 
 }
 
 /** Over the angles that both give; infinite if they share none. */
-function degreesApart({ azimuthDeg, elevationDeg }: Angles, known: KnownPath): number {
+function degreesApart({ azimuthDeg, elevationDeg }: Angles, known: Known): number {
   const turn = azimuthDeg === null || known.azimuthDeg === undefined ? null : azimuthDeg - known.azimuthDeg;
   const rise = elevationDeg === null || known.elevationDeg === undefined ? null : [elevationDeg, known.elevationDeg];
   if (turn === null && rise === null) return Infinity;

@@ -1,18 +1,32 @@
 // Puts the solver's changes into words, unless the site's rules ignore them.
-import type { ObservedFrame, PathChange, PatternChange } from '@fringewatch/contracts';
+import type { ObservedFrame, PathChange, PathLabel, PatternChange } from '@fringewatch/contracts';
 import type { Context } from '../context.ts';
 import { portraitOf } from './descriptions.ts';
 import { type Notice, WHOLE_SITE } from './notice.ts';
 import * as wording from './wording.ts';
 
-export function noticeOf(change: PathChange | PatternChange, frame: ObservedFrame, context: Context): Notice[] {
+export function noticeOf(
+  change: PathChange | PatternChange,
+  frame: ObservedFrame,
+  context: Context,
+  labels: readonly PathLabel[] = [],
+): Notice[] {
   if (change.type === 'changed')
-    return [{ type: 'changed', subject: WHOLE_SITE, message: wording.changedMessage(change.rmsDb, change.port, change.mostDb) }];
+    return [
+      {
+        type: 'changed',
+        subject: WHOLE_SITE,
+        message: wording.changedMessage(change.rmsDb, change.port, change.mostDb),
+      },
+    ];
   const { type, track, slot, fade, rate, together } = change;
   const { paths, ignore } = context.rules;
-  const [before, after] = [change.before, change.after].map((sighting) => sighting && portraitOf(sighting, paths));
+  const [before, after] = [change.before, change.after].map(
+    (sighting) => sighting && portraitOf(sighting, track, paths, labels),
+  );
   const portraits = [after, before].filter((portrait) => portrait !== undefined);
-  if (!together && portraits.every(({ known, state }) => known?.ignore === true || state.relativeDb < -ignore.belowDb)) return [];
+  if (!together && portraits.every(({ known, state }) => known?.ignore === true || state.relativeDb < -ignore.belowDb))
+    return [];
   const name = portraits.find((portrait) => portrait.name !== undefined)?.name;
   const notes = [
     messageOf(change, before!, after!, frame, context),
@@ -22,7 +36,14 @@ export function noticeOf(change: PathChange | PatternChange, frame: ObservedFram
     frame.estimate.levelsMaySwap && type !== 'moved' ? wording.SWAP_NOTE : undefined,
     wording.fadeNote(fade),
   ];
-  const about = { track, ...(name !== undefined && { name }), before: before?.state, after: after?.state, fade, ...(rate && { rate }) };
+  const about = {
+    track,
+    ...(name !== undefined && { name }),
+    before: before?.state,
+    after: after?.state,
+    fade,
+    ...(rate && { rate }),
+  };
   return [{ type, subject: String(slot), ...about, message: notes.filter(Boolean).join('. ') }];
 }
 
@@ -33,14 +54,22 @@ function anchorName({ isAnchorKnown, estimate }: ObservedFrame, { site: { anchor
 }
 
 /** Each type of change has the portraits that it uses. */
-function messageOf(change: PathChange, before: wording.Portrait, after: wording.Portrait, frame: ObservedFrame, context: Context): string {
+function messageOf(
+  change: PathChange,
+  before: wording.Portrait,
+  after: wording.Portrait,
+  frame: ObservedFrame,
+  context: Context,
+): string {
   const anchor = anchorName(frame, context);
   const { together, isReference, isBack } = change;
   // Where the anchor's path isn't known, the reference is only one path among the others.
   const isNamed = isReference && (context.site.anchor === undefined || anchor !== 'the main path');
   switch (change.type) {
     case 'moved':
-      return together ? wording.anchorMovedMessage(anchor, before, after, together) : wording.movedMessage(before, after, anchor);
+      return together
+        ? wording.anchorMovedMessage(anchor, before, after, together)
+        : wording.movedMessage(before, after, anchor);
     case 'level':
       return together
         ? wording.anchorLevelMessage(anchor, before.state.relativeDb - after.state.relativeDb, together)

@@ -14,6 +14,7 @@ export function chooseAnchor(state: SiteState, mean: TrackedScene, context: Cont
   const { prepared, learning } = context;
   const { at, changedAt, trustedAt = at, levels, levelsMaySwap } = state.learner;
   const holder = anchorTrackOf(state);
+  if (holder && state.anchor?.isChosen) return keepImage(state, mean, context);
   const fitsSky = (wave: number): boolean => place(prepared, [scene], wave).reasons.length === 0;
   const moveTo = (wave: number, isKnown: boolean, contender?: number): void => {
     const track = tracks[wave];

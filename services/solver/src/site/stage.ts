@@ -2,6 +2,7 @@ import {
   type DeferredFrame,
   type Estimate,
   type Handover,
+  type Instruction,
   messageOf,
   type ObservedFrame,
   type Site,
@@ -10,6 +11,7 @@ import {
 import type { Steps } from '@fringewatch/estimation';
 import type { Stage, Stepped } from '@fringewatch/runtime';
 import { restartLearner } from './basis.ts';
+import { obey } from './commands.ts';
 import { type FrameInput, inputOf, solverOf } from './frame-input.ts';
 import { JobRunner, type RunJob } from './job-runner.ts';
 import { type FirstFormat, fromFirstFormat, fromSecondFormat, type Migrated, type SecondFormat } from './migration.ts';
@@ -43,8 +45,8 @@ export interface Made {
 
 export type Note = Loss | Made | { isFitted: true };
 type Input = SolvedFrame | DeferredFrame | Tick;
-type Output = ObservedFrame | Handover;
-export type SiteStage = Stage<LiveState, Input, Output, Note>;
+type Output = ObservedFrame | Handover | Instruction;
+export type SiteStage = Stage<LiveState, Input | Instruction, Output, Note>;
 
 /** Version 1 is format 1, and versions 2 and 3 are format 2. */
 const STATE_VERSION = 4;
@@ -108,9 +110,13 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
     return [untracked(yield* alone(frame))];
   }
 
-  function* step(state: LiveState, input: Input): Steps<Stepped<LiveState, Output, Note>> {
+  function* step(state: LiveState, input: Input | Instruction): Steps<Stepped<LiveState, Output, Note>> {
     const handover = state.inherited ? [{ inherited: state.inherited }] : [];
     delete state.inherited;
+    if ('action' in input) {
+      obey(state.site, input.action);
+      return { state, outputs: [...handover, input], needsSaving: true };
+    }
     const frames = yield* framesAfter(state, input);
     // A fit is dear to make again, and a failure or a change might not come out the same after an edit of the site file.
     const needsSaving = notes.some((note) => !('status' in note)) || frames.some(({ changes }) => changes.length > 0);

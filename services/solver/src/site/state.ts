@@ -41,6 +41,8 @@ export interface AnchorMemory {
   track: number;
   /** False while several paths may each be the lowest. */
   isKnown: boolean;
+  /** An operator chose it, so no level and no learning moves it. */
+  isChosen?: true;
   /** A track that was too nearly as strong, while learning, to be ruled out as the anchor's. */
   contender?: number;
   /** It was chosen under a model that may have been wrong. */

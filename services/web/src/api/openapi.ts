@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Operation } from './operations.ts';
+import type { Operation } from './operation.ts';
 import { type SchemaName, SCHEMAS } from './schemas.ts';
 
 function jsonSchemaOf(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
@@ -19,19 +19,23 @@ const listOf = (name: SchemaName): object => ({
   },
 });
 
-function described({ name, method, path, summary, query, body, status, gives }: Operation): object {
+function described({ name, method, path, summary, query, body, status, gives, givesFile }: Operation): object {
   const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
     in: 'path',
     required: true,
     schema: { type: 'string' },
   }));
-  const inQuery = Object.entries((query && jsonSchemaOf(query).properties) ?? {}).map(([name, schema]) => ({
+  const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
+  const inQuery = Object.entries(properties).map(([name, schema]) => ({
     name,
     in: 'query',
+    ...(required.includes(name) && { required: true }),
     schema,
   }));
-  const content = gives && json(Array.isArray(gives) ? listOf(gives[0]) : named(gives));
+  const content = givesFile
+    ? { [givesFile]: { schema: { type: 'string' } } }
+    : gives && json(Array.isArray(gives) ? listOf(gives[0]) : named(gives));
   return {
     operationId: name,
     summary,

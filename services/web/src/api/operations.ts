@@ -1,47 +1,17 @@
-import { randomUUID } from 'node:crypto';
 import { type Alert, linksOf } from '@fringewatch/alerts';
 import type { TimeRange } from '@fringewatch/archive';
-import { type Command, InputError, quoted, type Silence, silenceRequestSchema } from '@fringewatch/contracts';
+import { quoted } from '@fringewatch/contracts';
 import { receivedDbmOf } from '@fringewatch/views';
-import type { z } from 'zod';
 import { checked, HttpError } from '../http.ts';
 import { summaryOf } from '../site/condition.ts';
 import { lastingSilences, listedAlert } from '../site/listing.ts';
 import type { LiveSite } from '../site/live-site.ts';
-import { type Page, pageOf, rangeOf } from './paging.ts';
-import { remarkSchema, type SchemaName, spanQuerySchema } from './schemas.ts';
-
-const MOST_SILENCES = 200;
-
-/** One request, from someone who may make it. */
-export interface Call {
-  sites: LiveSite[];
-  /** The one that the path names. */
-  live: LiveSite;
-  id: string;
-  query: unknown;
-  body: unknown;
-  url: URL;
-  pageUrl: string;
-  by: string;
-  submit: (command: Command) => Promise<void>;
-}
-
-/** Both the routes and the OpenAPI description are made from these. */
-export interface Operation {
-  name: string;
-  method: 'get' | 'post' | 'delete';
-  path: string;
-  summary: string;
-  query?: z.ZodObject;
-  body?: z.ZodObject;
-  status?: 201 | 204;
-  /** In brackets for a list. */
-  gives?: SchemaName | [SchemaName];
-  answer(call: Call): unknown;
-}
-
-const whole = <Item>(items: Item[]): Page<Item> => ({ items, next: null });
+import { addSilence } from './add-silence.ts';
+import { DOWNLOADS } from './downloads.ts';
+import { type Call, type Operation, whole } from './operation.ts';
+import { pageOf, rangeOf } from './paging.ts';
+import { remarkSchema, type SchemaName, silenceBodySchema, spanQuerySchema } from './schemas.ts';
+import { SITE_COMMANDS } from './site-commands.ts';
 
 const siteItem = (live: LiveSite): object => ({
   ...summaryOf(live, Date.now()),
@@ -90,26 +60,6 @@ const onAlert = (kind: 'acknowledge' | 'accept', summary: string): Operation => 
   },
 });
 
-async function addSilence({ live, body, by, submit }: Call): Promise<Silence> {
-  const { from, until, ...scope } = checked(silenceRequestSchema, body ?? {});
-  const [fromMs, untilMs] = [from === undefined ? Date.now() : Date.parse(from), Date.parse(until)];
-  if (untilMs <= Date.now()) throw new InputError('until: that time has passed');
-  if (untilMs <= fromMs) throw new InputError('until: it must be later than from');
-  const unknown = scope.ports?.find((port) => !live.site.ports.some(({ id }) => id === port));
-  if (unknown !== undefined) throw new InputError(`ports: the site has no port ${quoted(unknown)}`);
-  if (lastingSilences(live).length >= MOST_SILENCES)
-    throw new HttpError(409, `The site has ${MOST_SILENCES} silences already`);
-  const silence = {
-    id: randomUUID(),
-    from: new Date(fromMs).toISOString(),
-    until: new Date(untilMs).toISOString(),
-    ...scope,
-    by,
-  };
-  await submit({ kind: 'silence', silence });
-  return silence;
-}
-
 export const OPERATIONS: Operation[] = [
   {
     name: 'listSites',
@@ -138,6 +88,18 @@ export const OPERATIONS: Operation[] = [
       return live.latest.array;
     },
   },
+  {
+    name: 'getCommissioning',
+    method: 'get',
+    path: '/sites/{site}/commissioning',
+    summary: 'Swapped, misplaced and dead ports, and a turned array, as `check` finds them in the latest sweeps',
+    gives: 'Commissioning',
+    async answer({ live, checks }) {
+      const found = await checks.current(live);
+      if (!found) throw new HttpError(404, 'There are too few sweeps to check the array');
+      return found;
+    },
+  },
   archived('Estimate', 'Estimates', function* ({ live }, range) {
     for (const { timeMs, frame } of live.archive.frames(live.id, range)) yield [timeMs, frame.estimate];
   }),
@@ -154,7 +116,7 @@ export const OPERATIONS: Operation[] = [
     },
     ({ live }, range) => ({ columns: live.archive.readingColumns(live.id, range) }),
   ),
-  archived('Action', 'Who acknowledged, accepted or silenced what', function* ({ live }, range) {
+  archived('Action', 'What operators did, and who', function* ({ live }, range) {
     for (const { timeMs, entry } of live.archive.actions.scan(live.id, range)) yield [timeMs, entry];
   }),
   {
@@ -180,7 +142,7 @@ export const OPERATIONS: Operation[] = [
     method: 'post',
     path: '/sites/{site}/silences',
     summary: 'Hold back notifications for a time',
-    body: silenceRequestSchema,
+    body: silenceBodySchema,
     status: 201,
     gives: 'Silence',
     answer: addSilence,
@@ -197,4 +159,6 @@ export const OPERATIONS: Operation[] = [
       await submit({ kind: 'end-silence', silence: id });
     },
   },
+  ...SITE_COMMANDS,
+  ...DOWNLOADS,
 ];

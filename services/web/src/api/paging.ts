@@ -8,7 +8,7 @@ export interface Page<Item> {
   next: string | null;
 }
 
-export function rangeOf({ from, to }: SpanQuery, site: Site): TimeRange {
+export function rangeOf({ from, to }: Pick<SpanQuery, 'from' | 'to'>, site: Site): TimeRange {
   const range: TimeRange = [from ? timeIn('from', from, site) : ALL_TIME[0], to ? timeIn('to', to, site) : ALL_TIME[1]];
   if (range[0] > range[1]) throw new InputError('from is later than to');
   return range;

@@ -5,6 +5,7 @@ import { HttpError } from '../http.ts';
 import { type Served, siteNamed } from '../served.ts';
 import { submit } from '../site/follow.ts';
 import { openApiOf } from './openapi.ts';
+import type { Download } from './operation.ts';
 import { OPERATIONS } from './operations.ts';
 
 const ROOT = '/api/v1';
@@ -28,11 +29,17 @@ export function addApiRoutes(scope: FastifyInstance, served: Served): void {
         let status: number = operation.status ?? 200;
         const answer = await operation.answer({
           ...{ sites, live, query, body, pageUrl, by, id: params.id ?? '', url: new URL(`.${request.url}`, base) },
+          ...{ jobs: served.jobs, checks: served.checks },
           async submit(command) {
             if (!(await submit(served.context, live, command, by))) status = 202;
           },
         });
-        return reply.code(status).send(answer);
+        if (!operation.givesFile) return reply.code(status).send(answer);
+        const { name, content } = answer as Download;
+        return reply
+          .type(`${operation.givesFile}; charset=utf-8`)
+          .header('content-disposition', `attachment; filename="${name}"`)
+          .send(content);
       },
     });
   }

@@ -143,7 +143,26 @@ export const SCHEMAS = {
     id: z.string(),
     time: instantSchema,
     by: z.string(),
-    kind: z.enum(['acknowledge', 'accept', 'silence', 'end-silence', 'release']),
+    kind: z.enum([
+      'acknowledge',
+      'accept',
+      'silence',
+      'end-silence',
+      'release',
+      'label-path',
+      'choose-anchor',
+      'relearn',
+      'download',
+    ]),
+  }),
+  PathLabel: z.looseObject({
+    ...{ track: z.int(), name: z.string().optional(), ignore: z.boolean() },
+    ...{ azimuthDeg: number.optional(), elevationDeg: number.optional() },
+  }),
+  Commissioning: z.looseObject({
+    ...{ from: instantSchema, to: instantSchema, sweeps: z.int(), ready: z.boolean() },
+    findings: z.array(z.looseObject({ kind: z.string(), ports: names, message: z.string() })),
+    notes: names.describe('What these sweeps could not show'),
   }),
   Error: z.looseObject({ error: z.string() }),
 };
@@ -169,3 +188,29 @@ export const spanQuerySchema = z.strictObject({
 export type SpanQuery = z.output<typeof spanQuerySchema>;
 
 export const remarkSchema = z.strictObject({ comment: silenceRequestSchema.shape.comment });
+
+export const periodQuerySchema = z.strictObject({
+  from: z.string().min(1).describe("The period's start, in ISO 8601. Without a zone it is the site's"),
+  to: z.string().min(1).describe("The period's end"),
+});
+
+export const exportQuerySchema = spanQuerySchema
+  .pick({ from: true, to: true })
+  .extend({ what: z.enum(['readings', 'estimates', 'events']).default('readings') });
+
+export const silenceBodySchema = silenceRequestSchema.extend({
+  until: instantSchema.optional(),
+  forSeconds: z
+    .number()
+    .positive()
+    .max(10 * 366 * 86_400)
+    .optional()
+    .describe("In the place of `until`, by the server's clock"),
+});
+
+export const labelBodySchema = remarkSchema.extend({
+  name: z.string().trim().min(1).max(80).nullable().optional().describe('Null takes the name away'),
+  ignore: z.boolean().optional().describe('Its changes raise no event'),
+});
+
+export const anchorBodySchema = remarkSchema.extend({ track: z.int().min(0) });

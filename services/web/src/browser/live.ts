@@ -2,8 +2,10 @@ import { duration, listed } from '@fringewatch/views';
 import { badge, html, masthead, setText, type Tone } from '@fringewatch/views/browser';
 import type { Answer } from '../wire.ts';
 import { placeOf } from './address.ts';
+import { closeDialogs, note, openDialog } from './dialog.ts';
 import { loginForm } from './login.ts';
 import { overviewScreen } from './overview-screen.ts';
+import { guardAgainstDoubleClicks } from './repeat-guard.ts';
 import { request as send } from './request.ts';
 import type { Heading, Screen } from './screen.ts';
 import { siteScreen } from './site-screen.ts';
@@ -83,13 +85,13 @@ async function poll(): Promise<void> {
   screen ??= openScreen();
   try {
     const response = await fetch(screen.address(), { signal: own.signal });
-    // The site has been taken away, or the address is mistyped.
-    if (response.status === 404 && location.hash.length > 1) location.replace('#');
+    if (response.status === 404 && request === own && (await isOurs(response))) return showUnknownSite();
     if (response.status === 401 && request === own) return askToLogIn();
     if (!response.ok) return;
     const answer = (await response.json()) as Answer;
     if (request !== own) return;
     if ((build ??= answer.build) !== answer.build) return location.reload();
+    if (main.firstChild !== screen.element) main.replaceChildren(screen.element);
     heading = screen.show(answer);
     logOut.hidden = answer.viewer.name === null;
     setText(logOut, `Log out ${answer.viewer.name}`);
@@ -118,7 +120,34 @@ function setPaused(value: boolean): void {
 function askToLogIn(): void {
   [screen, request, waitingSinceMs, failing, logOut.hidden] = [undefined, undefined, null, [], true];
   heading = { title: 'Log in', subtitle: '', state: ['idle', 'Logged out'], detail: '' };
+  closeDialogs();
   main.replaceChildren(loginForm(() => setPaused(false)));
+  main.querySelector('input')?.focus();
+}
+
+/** A proxy that has lost the server may answer 404 too, with a page of its own. */
+const isOurs = (response: Response): Promise<boolean> =>
+  response.json().then(
+    () => true,
+    () => false,
+  );
+
+/** The site has been taken away, or the address is mistyped. The page keeps asking, in case it comes. */
+function showUnknownSite(): void {
+  [answeredMs, waitingSinceMs, failing] = [Date.now(), null, []];
+  heading = { title: 'No such site', subtitle: '', state: ['warn', 'Not found'], detail: '' };
+  if (main.firstChild !== screen?.element) return;
+  const text = `This server has no site named “${placeOf(location.hash).site}”. It may have been renamed or taken away. `;
+  main.replaceChildren(
+    html('p', { class: 'panel unknown' }, text, html('a', { href: '#' }, 'Show the sites that it has')),
+  );
+}
+
+function sayStillLoggedIn({ message }: Error): void {
+  openDialog({
+    title: 'You are still logged in',
+    content: [html('p', { class: 'problem' }, message), note('Log out again once the page answers.')],
+  });
 }
 
 function openScreen(): Screen {
@@ -134,11 +163,13 @@ document.body.append(
   main,
 );
 pause.addEventListener('click', () => setPaused(!paused));
-logOut.addEventListener('click', () => void send('POST', 'page/logout').then(() => setPaused(false), console.warn));
+logOut.addEventListener('click', () => void send('POST', 'page/logout').then(() => setPaused(false), sayStillLoggedIn));
 addEventListener('hashchange', () => {
+  closeDialogs();
   if (!screen?.goTo?.(placeOf(location.hash))) screen = undefined;
   setPaused(false);
   if (!main.contains(document.activeElement)) main.focus({ preventScroll: true });
 });
+guardAgainstDoubleClicks();
 setInterval(showBars, POLL_MS);
 setPaused(false);

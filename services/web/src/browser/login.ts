@@ -15,6 +15,7 @@ export function loginForm(onLogin: () => void): HTMLElement {
   );
   form.addEventListener('submit', (event) => {
     event.preventDefault();
+    setText(problem, '');
     request('POST', 'page/login', { name: name.value.trim(), password: password.value }).then(onLogin, (error: Error) =>
       setText(problem, error.message),
     );

@@ -8,10 +8,11 @@ import {
   html,
   setChildren,
 } from '@fringewatch/views/browser';
-import type { Moment, ShownFrame } from '../wire.ts';
+import type { Moment, ShownFrame, SiteUpdate } from '../wire.ts';
+import { describeAction } from './action-words.ts';
 import { hashOf, momentAt, type Place } from './address.ts';
 import { helpLink } from './help-link.ts';
-import { request } from './request.ts';
+import { NoAnswer, request } from './request.ts';
 
 /** A sweep further than this from the moment asked for is not passed off as that moment's. */
 const NEAR_MS = 60_000;
@@ -31,7 +32,7 @@ export class MomentView {
     button: html('button', {}, key === 'nextAt' ? 'Next' : 'Previous'),
   }));
   private readonly title = html('div', { class: 'moment-title' });
-  private readonly body = html('div');
+  private readonly body = html('div', { class: 'moment' });
   readonly element = html(
     'div',
     {},
@@ -41,6 +42,9 @@ export class MomentView {
   private place: Place | undefined;
   private moment: Moment | undefined;
   private drawn: { layouts: string; comparison: Comparison } | undefined;
+  /** The last request got no answer, so it is made again once the server answers. */
+  private isUnanswered = false;
+  private openAlerts: string | undefined;
 
   constructor(private readonly options: DashboardOptions) {
     for (const { key, button } of this.steps) {
@@ -52,7 +56,7 @@ export class MomentView {
   }
 
   async open(place: Place): Promise<void> {
-    this.place = place;
+    [this.place, this.isUnanswered] = [place, false];
     this.back.href = hashOf({ ...place, moment: undefined });
     const query = new URLSearchParams({ span: place.span.id, ...place.moment });
     const answer = await request<Moment>('GET', `page/sites/${encodeURIComponent(place.site)}/moment?${query}`).catch(
@@ -61,10 +65,21 @@ export class MomentView {
     if (this.place !== place) return;
     if (answer instanceof Error) {
       this.leave();
+      [this.place, this.isUnanswered] = [place, answer instanceof NoAnswer];
+      for (const { button } of this.steps) button.disabled = true;
+      setChildren(this.body, [this.options.aside ?? null]);
       return setChildren(this.title, [html('p', { class: 'problem' }, answer.message)]);
     }
     this.moment = answer;
     this.draw();
+  }
+
+  /** The server has answered about the present. What was done about the event may have changed with its alerts. */
+  keepUp({ alerts }: SiteUpdate): void {
+    const [was, now] = [this.openAlerts, JSON.stringify(alerts.map(({ id, acknowledged }) => [id, acknowledged]))];
+    this.openAlerts = now;
+    if (this.place && (this.isUnanswered || (this.moment?.event && was !== undefined && was !== now)))
+      void this.open(this.place);
   }
 
   /** Another view has taken the controls that they share, so the next `draw` starts afresh. */
@@ -76,7 +91,7 @@ export class MomentView {
   draw(): void {
     const { moment } = this;
     if (!moment) return;
-    const { at, event, layout, before, after, events } = moment;
+    const { at, event, actions, layout, before, after, events } = moment;
     const clock = (timeMs: number): string => `${clockOf(layout.timeZone)(timeMs)} ${layout.timeZone}`;
     const ofSweep = events.filter((placed) => placed.at === (event ? at : after?.at)).map((placed) => placed.event);
     // A port's event may be listed only as one of many.
@@ -87,6 +102,7 @@ export class MomentView {
     setChildren(this.title, [
       html('h2', {}, clock(at)),
       ...told.map(headline),
+      ...actions.map((action) => html('p', { class: 'notes deed' }, describeAction(action, layout.timeZone))),
       remark && html('p', { class: 'problem' }, remark),
     ]);
     for (const { key, button } of this.steps) button.disabled = moment[key] === undefined;

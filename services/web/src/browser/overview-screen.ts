@@ -17,15 +17,19 @@ interface Card {
 
 function createCard(id: string): Card {
   const [state, why, scene] = [html('span'), html('p'), html('div', { class: 'glance' })];
-  const link = html('a', { href: `#${id}` }, html('header', {}, html('h2', {}, id), state), why, scene);
+  const quiet = html('p');
+  const link = html('a', { href: `#${id}` }, html('header', {}, html('h2', {}, id), state), why, quiet, scene);
   return {
     element: html('li', {}, link),
-    show({ condition, detail, paths }, isLarge) {
+    show({ condition, detail, paths, silenced }, isLarge) {
       const [tone, title] = CONDITION_LOOKS[condition];
       if (state.textContent !== title) state.replaceChildren(badge(tone, title));
       link.className = `panel ${tone} ${condition}`;
       link.title = detail;
       setText(why, detail);
+      const word = silenced === 'some' ? 'Partly silenced' : 'Silenced';
+      quiet.hidden = !silenced;
+      if (quiet.textContent !== word) quiet.replaceChildren(badge('idle', word));
       scene.hidden = !isLarge;
       if (isLarge) scene.replaceChildren(...glance(paths));
     },
@@ -60,9 +64,10 @@ export function overviewScreen(): Screen<Overview> {
       list.style.setProperty('--columns', String(Math.ceil(Math.sqrt(sites.length))));
       list.classList.toggle('crowded', sites.length > MOST_LARGE_CARDS);
       const needy = sorted.filter(({ condition }) => needsAttention(condition));
+      const silenced = sites.filter((site) => site.silenced).length;
       return {
         title: 'All sites',
-        subtitle: counted(sites.length, 'site'),
+        subtitle: counted(sites.length, 'site') + (silenced > 0 ? ` · ${silenced} silenced` : ''),
         state:
           needy.length === 0
             ? ['good', 'All well']

@@ -33,7 +33,8 @@ export class PresentView {
     const [fromMs, toMs] = update.kept;
     this.samples = [...this.samples.filter(([at]) => at >= fromMs && at < toMs), ...update.samples];
     this.events = update.events ?? this.events;
-    this.layout = update.layout ?? this.layout;
+    const layout = update.layout ?? this.layout;
+    this.layout = layout && { ...layout, labels: update.labels };
     if (update.array !== undefined) this.array = update.array;
     this.cursor = update.cursor;
     this.last = { update, span };

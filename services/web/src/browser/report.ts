@@ -1,7 +1,8 @@
 import type { SiteEvent } from '@fringewatch/contracts';
 import { clockOf, counted, describeSite, frameNoun, newsAt } from '@fringewatch/views';
-import { createDashboard, type Dashboard, html, masthead, setText } from '@fringewatch/views/browser';
+import { createDashboard, type Dashboard, html, masthead, periodPicture, setText } from '@fringewatch/views/browser';
 import type { ReportData } from '../wire.ts';
+import { briefView, withWorstFade } from './brief-view.ts';
 import { summaryView } from './summary-view.ts';
 
 const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as ReportData;
@@ -16,6 +17,7 @@ const slider = html('input', { type: 'range', min: 0, max: Math.max(0, frames.le
 const position = html('span', { class: 'position' });
 const place = html('div', { class: 'site' });
 const dashboards: Dashboard[] = [];
+const picture = summary && periodPicture(withWorstFade(samples, summary), events, summary.range, layout.timeZone);
 
 /** Each sweep is drawn on the array as it was then. */
 function dashboardOf(index: number): Dashboard {
@@ -49,6 +51,7 @@ function stepButton(name: string, step: number): HTMLElement {
 }
 
 function show(): void {
+  picture?.show();
   const shown = frames.at(slider.valueAsNumber);
   const dashboard = dashboardOf(shown?.layout ?? 0);
   if (!shown) {
@@ -84,10 +87,12 @@ document.body.append(
   html(
     'main',
     { class: total === 1 ? 'single' : undefined },
+    summary && picture ? briefView(summary, events, picture.element, layout.timeZone) : null,
     summary ? summaryView(summary, layout.timeZone) : null,
     html('div', { class: 'stepper' }, stepButton('Previous', -1), slider, stepButton('Next', 1), position),
     place,
   ),
 );
 slider.addEventListener('input', show);
-goTo(0);
+// A period is read for how it ended, and a recording from its start.
+goTo(summary ? frames.length - 1 : 0);

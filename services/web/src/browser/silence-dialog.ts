@@ -1,75 +1,48 @@
-import type { EventType, SilenceRequest } from '@fringewatch/contracts';
-import { EVENT_LOOKS, html, setText } from '@fringewatch/views/browser';
+import { EVENT_LOOKS, html } from '@fringewatch/views/browser';
+import { commentInput, field, note, openDialog } from './dialog.ts';
+import type { Change } from './operating.ts';
 
-const LENGTHS = {
-  '15 minutes': 0.25,
-  '1 hour': 1,
-  '2 hours': 2,
-  '4 hours': 4,
-  '8 hours': 8,
-  '1 day': 24,
-  '1 week': 168,
-};
+const HOURS = { '15 minutes': 0.25, '1 hour': 1, '2 hours': 2, '4 hours': 4, '8 hours': 8, '1 day': 24, '1 week': 168 };
 
-/** `submit` rejects with what to tell the user. */
-export function silenceDialog(submit: (silence: SilenceRequest) => Promise<unknown>): HTMLDialogElement {
-  const lengths = Object.entries(LENGTHS).map(([title, hours]) =>
+const unlessEmpty = <Item>(items: Item[]): Item[] | undefined => (items.length > 0 ? items : undefined);
+
+export function askToSilence(change: Change): void {
+  const lengths = Object.entries(HOURS).map(([title, hours]) =>
     html('option', { value: hours, selected: hours === 1 ? '' : undefined }, title),
   );
   const length = html('select', {}, ...lengths);
   const ports = html('input', { placeholder: 'All, or such as a0, a1' });
-  const comment = html('input', { maxlength: 500 });
+  const comment = commentInput();
   const types = Object.entries(EVENT_LOOKS).map(([type, [, title]]) => ({
     title,
     box: html('input', { type: 'checkbox', value: type }),
   }));
-  const problem = html('p', { role: 'alert', class: 'problem' });
-  const cancel = html('button', { type: 'button' }, 'Cancel');
-  const form = html(
-    'form',
-    {},
-    html('h2', {}, 'Silence this site'),
-    html(
-      'p',
-      { class: 'notes' },
-      'Events are still recorded. An alert that is open when the silence ends is sent then.',
+  const asked = (): object => ({
+    // The server counts the time, since this computer's clock may be wrong.
+    forSeconds: 3600 * Number(length.value),
+    types: unlessEmpty(types.filter(({ box }) => box.checked).map(({ box }) => box.value)),
+    ports: unlessEmpty(
+      ports.value
+        .split(',')
+        .map((name) => name.trim())
+        .filter(Boolean),
     ),
-    html('label', {}, 'For', length),
-    html('label', {}, 'Comment', comment),
-    html('label', {}, 'Only these ports', ports),
-    html(
-      'fieldset',
-      {},
-      html('legend', {}, 'Only these events'),
-      ...types.map(({ title, box }) => html('label', {}, box, title)),
-    ),
-    problem,
-    html('div', { class: 'buttons' }, html('button', {}, 'Start the silence'), cancel),
-  );
-  const dialog = html('dialog', { 'aria-label': 'Silence this site' }, form);
-  const unlessEmpty = <Item>(items: Item[]): Item[] | undefined => (items.length > 0 ? items : undefined);
-
-  cancel.addEventListener('click', () => dialog.close());
-  dialog.addEventListener('close', () => {
-    form.reset();
-    setText(problem, '');
+    comment: comment.value || undefined,
   });
-  form.addEventListener('submit', (event) => {
-    event.preventDefault();
-    submit({
-      until: new Date(Date.now() + 3_600_000 * Number(length.value)).toISOString(),
-      types: unlessEmpty(types.filter(({ box }) => box.checked).map(({ box }) => box.value as EventType)),
-      ports: unlessEmpty(
-        ports.value
-          .split(',')
-          .map((name) => name.trim())
-          .filter(Boolean),
+  openDialog({
+    title: 'Silence this site',
+    content: [
+      note('Events are still recorded. An alert that is open when the silence ends is sent then.'),
+      field('For', length),
+      field('Comment', comment),
+      field('Only these ports', ports),
+      html(
+        'fieldset',
+        {},
+        html('legend', {}, 'Only these events'),
+        ...types.map(({ title, box }) => html('label', {}, box, title)),
       ),
-      comment: comment.value || undefined,
-    }).then(
-      () => dialog.close(),
-      (error: Error) => setText(problem, error.message),
-    );
+    ],
+    action: { name: 'Start the silence', run: () => change('POST', 'silences', asked()) },
   });
-  return dialog;
 }

@@ -1,11 +1,15 @@
 import { clockOf, counted, describeSite, duration, type Layout } from '@fringewatch/views';
-import { type DashboardOptions, html } from '@fringewatch/views/browser';
+import { type DashboardOptions, html, setText } from '@fringewatch/views/browser';
 import { type SiteUpdate, SPANS } from '../wire.ts';
 import { hashOf, momentAt, type Place } from './address.ts';
 import { alertsPanel } from './alerts-panel.ts';
+import { commissioningPanel } from './commissioning-panel.ts';
 import { MomentView } from './moment-view.ts';
+import type { Change } from './operating.ts';
 import { PresentView } from './present-view.ts';
+import { request } from './request.ts';
 import { CONDITION_LOOKS, type Heading, type Screen } from './screen.ts';
+import { siteTools } from './site-tools.ts';
 
 /** Long before a site counts as stale, the bar says how old its last sweep is. */
 const NOTABLE_AGE_MS = 5000;
@@ -20,14 +24,13 @@ function headingOf(
   const when = time ? `${clockOf(layout.timeZone)(Date.parse(time))} ${layout.timeZone}` : null;
   const isOutdated = ['stale', 'behind', 'ahead'].includes(summary.condition);
   const age = quietMs !== null && quietMs > NOTABLE_AGE_MS ? `, received ${duration(quietMs)} ago` : '';
-  // A doubt is told above the plots; the bar then says only that data flows.
-  const condition = summary.condition === 'doubtful' ? 'live' : summary.condition;
+  const { condition } = summary;
   return {
     title: layout.id,
     subtitle: describeSite(layout),
     state: CONDITION_LOOKS[condition],
     detail: [
-      (condition === 'fault' || condition === 'waiting') && summary.detail,
+      ['fault', 'waiting', 'recording'].includes(condition) && summary.detail,
       openAlerts > 0 && counted(openAlerts, 'open alert'),
       when && `${showsPresent ? 'Sweep' : 'Latest sweep'} of ${when}${isOutdated ? '' : age}`,
       when && isEdited && 'from before the site file was edited',
@@ -48,9 +51,19 @@ export function siteScreen(first: Place, refresh: () => void): Screen<SiteUpdate
     { 'aria-label': 'Span of the history' },
     ...SPANS.map(({ title }) => html('option', {}, title)),
   );
-  const time = html('input', { type: 'datetime-local', 'aria-label': 'Time to go to', required: '' });
-  const timeForm = html('form', { class: 'buttons' }, time, html('button', {}, 'Go'));
-  const alerts = alertsPanel(place.site, refresh);
+  const time = html('input', {
+    type: 'datetime-local',
+    'aria-label': 'Time to go to',
+    'aria-describedby': 'zone',
+    required: '',
+  });
+  const zone = html('span', { id: 'zone' });
+  const timeForm = html('form', { class: 'buttons' }, time, zone, html('button', {}, 'Go'));
+  const change: Change = (method, path, body) =>
+    request(method, `api/v1/sites/${encodeURIComponent(place.site)}/${path}`, body).then(refresh);
+  const tools = siteTools(place.site, change);
+  const alerts = alertsPanel(place.site, change, tools.element);
+  const commissioning = commissioningPanel();
   const options: DashboardOptions = {
     timed: true,
     tools: html('div', { class: 'buttons' }, chooser, timeForm),
@@ -58,7 +71,8 @@ export function siteScreen(first: Place, refresh: () => void): Screen<SiteUpdate
     seek: (at, event) => go(event ? { event: event.id } : momentAt(at)),
   };
   const [present, past] = [new PresentView(options), new MomentView(options)];
-  const element = html('div', { class: 'site' });
+  const view = html('div', { class: 'site' });
+  const element = html('div', { class: 'site' }, view, commissioning.element);
   const redraw = (): void => (place.moment ? past.draw() : present.draw());
 
   chooser.addEventListener('change', () => {
@@ -78,7 +92,7 @@ export function siteScreen(first: Place, refresh: () => void): Screen<SiteUpdate
     chooser.selectedIndex = SPANS.indexOf(place.span);
     const [shown, left] = place.moment ? [past, present] : [present, past];
     left.leave();
-    if (element.firstChild !== shown.element) element.replaceChildren(shown.element);
+    if (view.firstChild !== shown.element) view.replaceChildren(shown.element);
     if (place.moment) void past.open(place);
     else present.draw();
     return true;
@@ -95,8 +109,14 @@ export function siteScreen(first: Place, refresh: () => void): Screen<SiteUpdate
       present.take(update, place.span);
       const { layout, frame } = present;
       if (!layout) throw new Error('The first answer has no layout');
-      alerts.show(update, layout.timeZone);
-      if (!place.moment) present.draw();
+      const { timeZone } = layout;
+      const { moment } = place;
+      setText(zone, timeZone);
+      tools.show({ update, frame, timeZone });
+      alerts.show(update, timeZone, moment && 'event' in moment ? moment.event : undefined);
+      commissioning.show(moment ? null : update.checked, timeZone);
+      if (moment) past.keepUp(update);
+      else present.draw();
       return headingOf(layout, frame?.estimate.time, update, !place.moment);
     },
   };

@@ -1,10 +1,10 @@
-import { clockOf, decimal, duration } from '@fringewatch/views';
+import { bearingText, clockOf, decimal, duration } from '@fringewatch/views';
 import { EVENT_LOOKS, html, panel } from '@fringewatch/views/browser';
 import { FADE_DB, type PeriodSummary } from '../report/summary-types.ts';
 
 type Clock = (timeMs: number) => string;
 
-const percent = (share: number): string => `${decimal(Math.floor(10_000 * share + 1e-6) / 100, 2)} %`;
+export const percent = (share: number): string => `${decimal(Math.floor(10_000 * share + 1e-6) / 100, 2)} %`;
 const figure = (value: number | null, digits = 1): string => (value === null ? '–' : decimal(value, digits));
 
 function table(name: string, titles: string[], rows: string[][], otherwise: string): HTMLElement {
@@ -15,7 +15,7 @@ function table(name: string, titles: string[], rows: string[][], otherwise: stri
   );
   return html(
     'div',
-    { class: 'summary-table', tabindex: 0 },
+    { class: 'summary-table', tabindex: 0, role: 'group', 'aria-label': name },
     html('table', { 'aria-label': name }, html('thead', {}, head), html('tbody', {}, ...body)),
   );
 }
@@ -116,7 +116,20 @@ export function summaryView(summary: PeriodSummary, timeZone: string): HTMLEleme
         ]),
         'No path was tracked.',
       ),
-      html('p', { class: 'notes' }, 'Of the sweeps with a good fit. Fades are from each path’s own median.'),
+      html(
+        'p',
+        { class: 'notes' },
+        'Of the sweeps with a good fit. Fades are from each path’s own median, while it was there. A bearing is the one that it held for longest.',
+      ),
+      ...paths
+        .filter(({ otherPlaces }) => otherPlaces.length > 0)
+        .map(({ track, otherPlaces }) =>
+          html(
+            'p',
+            { class: 'notes' },
+            `#${track} also came from ${otherPlaces.map((place) => `${bearingText(place)} (${decimal(100 * place.share, 0)} % of its time)`).join('; ')}.`,
+          ),
+        ),
     ),
   );
 }

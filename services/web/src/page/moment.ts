@@ -1,5 +1,6 @@
 import { ALL_TIME, type ArchivedFrame, type TimeRange } from '@fringewatch/archive';
 import type { PathState, SiteEvent, TrackedFrame } from '@fringewatch/contracts';
+import { actionsOn } from '../site/listing.ts';
 import type { LiveSite } from '../site/live-site.ts';
 import type { Moment, ShownFrame, Span } from '../wire.ts';
 import { eventsOf, reachMsOf, samplesOf, wholeSteps } from './history.ts';
@@ -96,7 +97,9 @@ export function momentOf(live: LiveSite, atMs: number, span: Span, event?: SiteE
     : later && later.timeMs - atMs < atMs - (earlier?.timeMs ?? -Infinity)
       ? later
       : earlier;
-  const before = then && frameBefore(live, then, span, event);
+  // An event comes some sweeps after its cause, also when its sweep is reached by its time.
+  const cause = event ?? (then && archive.events.last(id, 1, [then.timeMs, then.timeMs + 1]).at(0));
+  const before = then && frameBefore(live, then, span, cause);
   const shown = (found?: ArchivedFrame): ShownFrame | null =>
     found ? { at: found.timeMs, frame: found.frame, layout: archive.layout(id, found.layout) } : null;
 
@@ -117,6 +120,7 @@ export function momentOf(live: LiveSite, atMs: number, span: Span, event?: SiteE
   return {
     at: atMs,
     event,
+    actions: event ? actionsOn(live, event) : [],
     layout: archive.layout(id, then?.layout ?? live.shownLayout),
     after: shown(then),
     before: shown(before === then ? undefined : before),

@@ -6,8 +6,8 @@ import { documentOf, readAsset } from '../assets.ts';
 import { HttpError, timeIn } from '../http.ts';
 import { type Served, siteNamed } from '../served.ts';
 import { quietMsOf, summaryOf } from '../site/condition.ts';
-import { lastingSilences, listedAlert } from '../site/listing.ts';
-import { type Moment, needsAttention, type Overview, type SiteUpdate, spanNamed } from '../wire.ts';
+import { lastingSilences, latestActions, listedAlert, silencedOf } from '../site/listing.ts';
+import { type ListedAction, type Moment, needsAttention, type Overview, type SiteUpdate, spanNamed } from '../wire.ts';
 import { changesSince } from './changes.ts';
 import { momentOf } from './moment.ts';
 
@@ -49,7 +49,11 @@ export async function addPageRoutes(scope: FastifyInstance, served: Served): Pro
     build,
     ...failures.of(),
     viewer: guard.viewerOf(request),
-    sites: sites.map((live) => ({ ...summaryOf(live, Date.now()), paths: live.soundPaths })),
+    sites: sites.map((live) => ({
+      ...summaryOf(live, Date.now()),
+      paths: live.soundPaths,
+      silenced: silencedOf(live, Date.now()),
+    })),
   }));
 
   scope.get<OfSite>('/page/sites/:id', async (request): Promise<SiteUpdate> => {
@@ -65,6 +69,9 @@ export async function addPageRoutes(scope: FastifyInstance, served: Served): Pro
       openAlerts: live.alerts.open.length,
       silences: lastingSilences(live),
       weeklySilences: weeklySilencesAt(live.site, nowMs),
+      labels: live.alerts.labels,
+      chosenAnchor: live.alerts.chosenAnchor,
+      checked: served.checks.known(live),
       build,
       ...failures.of(params.id),
       viewer: guard.viewerOf(request),
@@ -72,6 +79,10 @@ export async function addPageRoutes(scope: FastifyInstance, served: Served): Pro
       othersNeedingAttention: others.filter(({ condition }) => needsAttention(condition)).length,
     };
   });
+
+  scope.get<OfSite>('/page/sites/:id/actions', ({ params }): ListedAction[] =>
+    latestActions(siteNamed(served, params.id)),
+  );
 
   scope.get<OfSite>('/page/sites/:id/moment', ({ params, query }): Moment => {
     const [live, span] = [siteNamed(served, params.id), spanNamed(query.span)];

@@ -7,6 +7,8 @@ const MOST_RUNS = 1000;
 const MOST_EVENTS = 1000;
 /** Of all the runs' frames together, and as many again for the events'. That holds a report to some megabytes. */
 const MOST_READINGS = 200_000;
+/** Of the runs: how many doubtful or unsolved frames are kept beside them. */
+const UNSURE_SHARE = 0.2;
 
 /** Boils a recording of any length down to what one page can hold. */
 export class Digest {
@@ -16,6 +18,9 @@ export class Digest {
   private readonly mostRuns: number;
   /** The first frame and each listed event's, with their places. Thinning must not take them. */
   private readonly landmarks = new Map<TrackedFrame, number>();
+  /** Every so many of the frames that were doubtful or unsolved, since a run shows a sound one if it can. */
+  private unsure: Run[] = [];
+  private unsureStep = 1;
   private last: Run | undefined;
   private array: ArrayMessage | undefined;
   private readonly layouts: Layout[];
@@ -39,6 +44,7 @@ export class Digest {
     if (layout && !this.layouts.includes(layout)) this.layouts.push(layout);
     if (layout) this.otherLayouts.set(frame, this.layouts.indexOf(layout));
     this.totals[frame.estimate.status]++;
+    if (run.unsureFrames > 0) this.keepUnsure(run);
     if (!this.last) this.landmarks.set(frame, run.at);
     this.last = run;
     this.array = arrayMessageOf(frame) ?? this.array;
@@ -54,7 +60,7 @@ export class Digest {
 
   data(recording: string): ReportData {
     const { layouts, totals, events, eventsCut, runs } = this;
-    const kept = new Map([...runs.map((run) => [run.shown, run.at] as const), ...this.landmarks]);
+    const kept = new Map([...[...runs, ...this.unsure].map((run) => [run.shown, run.at] as const), ...this.landmarks]);
     return {
       layouts,
       array: this.array,
@@ -68,6 +74,13 @@ export class Digest {
       events,
       eventsCut,
     };
+  }
+
+  private keepUnsure(run: Run): void {
+    if ((this.totals.doubtful + this.totals.unsolved - 1) % this.unsureStep === 0) this.unsure.push(run);
+    if (this.unsure.length <= UNSURE_SHARE * this.mostRuns) return;
+    this.unsure = this.unsure.filter((_, index) => index % 2 === 0);
+    this.unsureStep *= 2;
   }
 
   /** An event is listed only with its own frame: the last at or before it. */

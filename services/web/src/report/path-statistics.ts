@@ -1,64 +1,64 @@
-import { compassDeg, type Component } from '@fringewatch/field';
+import type { Component } from '@fringewatch/field';
+import { LevelCounts } from './level-counts.ts';
+import { PathPlaces } from './path-places.ts';
 import { FADE_DB, type PathSummary } from './summary-types.ts';
 
-const BINS_PER_DB = 10;
-const RADIANS_PER_DEGREE = Math.PI / 180;
-
-const bump = (counts: Map<number, number>, bin: number, by = 1): unknown =>
-  counts.set(bin, (counts.get(bin) ?? 0) + by);
-const sumBelow = (counts: Map<number, number>, limit: number): number =>
-  [...counts].reduce((sum, [bin, count]) => sum + (bin < limit ? count : 0), 0);
+/** A path that has gone is still listed, at the level of the noise, until that is confirmed. So many frames are held back. */
+const HELD_FRAMES = 1000;
+/** Of the held frames, the last ones that are this far under the path's usual level are those after it had gone. */
+const GONE_DB = 6;
 
 /** One track's levels and directions over any number of frames, in one pass and little memory. */
 export class PathStatistics {
-  frames = 0;
-  private readonly levels = new Map<number, number>();
-  /** +1 where a fall ends and −1 where it began, so the sum below a level is the count of its downward crossings. */
-  private readonly falls = new Map<number, number>();
-  private lastBin = -Infinity;
-  private readonly sums = { east: 0, north: 0, azimuths: 0, elevationDeg: 0, elevations: 0 };
+  private readonly levels = new LevelCounts();
+  private readonly places = new PathPlaces();
+  /** Every level, also those that are held or have been dropped. */
+  private readonly listed = new LevelCounts();
+  private held: { component: Component; isFixed: boolean }[] = [];
 
-  add({ powerDbm, azimuthDeg, elevationDeg }: Component, isFixed: boolean): void {
-    const bin = Math.round(BINS_PER_DB * powerDbm);
-    this.frames++;
-    bump(this.levels, bin);
-    if (bin < this.lastBin) {
-      bump(this.falls, bin);
-      bump(this.falls, this.lastBin, -1);
-    }
-    this.lastBin = bin;
-    const { sums } = this;
-    if (isFixed && azimuthDeg !== null) {
-      sums.east += Math.sin(RADIANS_PER_DEGREE * azimuthDeg);
-      sums.north += Math.cos(RADIANS_PER_DEGREE * azimuthDeg);
-      sums.azimuths++;
-    }
-    if (isFixed && elevationDeg !== null) {
-      sums.elevationDeg += elevationDeg;
-      sums.elevations++;
-    }
+  get frames(): number {
+    return this.levels.count + this.held.length;
+  }
+
+  add(component: Component, isFixed: boolean): void {
+    this.listed.add(component.powerDbm);
+    if (this.held.push({ component, isFixed }) === 2 * HELD_FRAMES) this.count(HELD_FRAMES);
+  }
+
+  /** The path has gone, so its last fall was no fade. */
+  leave(): void {
+    if (this.held.length === 0) return;
+    // Not the median, since a path that comes briefly may be listed for longer than it was there.
+    const leastDbm = this.listed.quantile(0.75) - GONE_DB;
+    this.count(this.held.findLastIndex(({ component }) => component.powerDbm >= leastDbm) + 1);
+    this.held = [];
+    this.levels.interrupt();
   }
 
   summary(track: number, soundFrames: number): PathSummary {
-    const { frames, sums } = this;
-    const sorted = [...this.levels].sort(([a], [b]) => a - b);
-    const quantile = (share: number): number => {
-      let count = 0;
-      return sorted.find(([, own]) => (count += own) >= share * frames)![0];
-    };
-    const median = quantile(0.5);
-    const threshold = median - BINS_PER_DB * FADE_DB;
+    this.count(this.held.length);
+    const { levels } = this;
+    const [lowestDbm, lowDecileDbm, medianDbm, highDecileDbm] = [0, 0.1, 0.5, 0.9].map((share) =>
+      levels.quantile(share),
+    );
+    const places = this.places.summary();
     return {
       track,
-      azimuthDeg: sums.azimuths > 0 ? compassDeg(Math.atan2(sums.east, sums.north) / RADIANS_PER_DEGREE) : null,
-      elevationDeg: sums.elevations > 0 ? sums.elevationDeg / sums.elevations : null,
-      presentShare: frames / soundFrames,
-      medianDbm: median / BINS_PER_DB,
-      lowDecileDbm: quantile(0.1) / BINS_PER_DB,
-      highDecileDbm: quantile(0.9) / BINS_PER_DB,
-      deepestFadeDb: (median - sorted[0][0]) / BINS_PER_DB,
-      fades: sumBelow(this.falls, threshold),
-      fadedShare: sumBelow(this.levels, threshold) / frames,
+      azimuthDeg: places.at(0)?.azimuthDeg ?? null,
+      elevationDeg: places.at(0)?.elevationDeg ?? null,
+      otherPlaces: places.slice(1),
+      presentShare: levels.count / soundFrames,
+      ...{ medianDbm, lowDecileDbm, highDecileDbm },
+      deepestFadeDb: Math.round(10 * (medianDbm - lowestDbm)) / 10,
+      fades: levels.fallsUnder(medianDbm - FADE_DB),
+      fadedShare: levels.shareUnder(medianDbm - FADE_DB),
     };
+  }
+
+  private count(frames: number): void {
+    for (const { component, isFixed } of this.held.splice(0, frames)) {
+      this.levels.add(component.powerDbm);
+      if (isFixed) this.places.add(component);
+    }
   }
 }

@@ -1,13 +1,23 @@
 import type { Archive, TimeRange } from '@fringewatch/archive';
-import type { Site, SiteEvent } from '@fringewatch/contracts';
+import { InputError, type Site, type SiteEvent } from '@fringewatch/contracts';
 import type { Layout } from '@fringewatch/views';
 import type { Digest } from './digest.ts';
+import { OpenAlerts } from './open-alerts.ts';
 import type { PeriodSummary } from './summary-types.ts';
 import { Summariser } from './summary.ts';
+
+/** A period without what is still to come, which is no outage. `fromName` is what the user calls its start. */
+export function elapsedPart(archive: Archive, site: Site, [fromMs, toMs]: TimeRange, fromName = 'from'): TimeRange {
+  const endMs = Math.min(toMs, Math.max(Date.now(), (archive.framesBefore(site.id, toMs, 1).at(0)?.timeMs ?? 0) + 1));
+  if (endMs <= fromMs)
+    throw new InputError(`${fromName}: ${fromMs < toMs ? 'that time is still to come' : 'the period is empty'}.`);
+  return [fromMs, endMs];
+}
 
 /** Reads a period of the archive once, into the digest and the summary. */
 export function readPeriod(archive: Archive, site: Site, range: TimeRange, digest: Digest): PeriodSummary {
   const summariser = new Summariser(site, range);
+  const alerts = new OpenAlerts(archive, site, range);
   const layouts = new Map<number, Layout>();
   const events = archive.events.scan(site.id, range);
   let next = events.next();
@@ -21,8 +31,12 @@ export function readPeriod(archive: Archive, site: Site, range: TimeRange, diges
   for (const { frame, timeMs, layout } of archive.frames(site.id, range)) {
     if (!layouts.has(layout)) layouts.set(layout, archive.layout(site.id, layout));
     summariser.addFrame(frame, timeMs);
-    digest.add(frame, eventsThrough(timeMs), layouts.get(layout));
+    const due = eventsThrough(timeMs);
+    digest.add(frame, due, layouts.get(layout));
+    alerts.add(timeMs, due, frame);
   }
-  digest.add(undefined, eventsThrough(Infinity));
-  return summariser.summary();
+  const rest = eventsThrough(Infinity);
+  digest.add(undefined, rest);
+  alerts.add(range[1], rest);
+  return { ...summariser.summary(), ...alerts.summary() };
 }

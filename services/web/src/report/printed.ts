@@ -1,4 +1,4 @@
-import type { Estimate, TrackedFrame } from '@fringewatch/contracts';
+import type { Estimate, PortState, TrackedFrame } from '@fringewatch/contracts';
 import type { Component } from '@fringewatch/field';
 
 /** Two accounts of one path differ by less than these together. */
@@ -30,8 +30,19 @@ export function asPrinted(frame: TrackedFrame, printed: Estimate): TrackedFrame 
   const components = own.map((path, index) =>
     matches.has(index) ? { ...path, track: tracked[matches.get(index)!].track } : path,
   );
+  const { missing, rejected } = printed.ports;
+  const states = frame.ports.ports.map((id, index): PortState =>
+    frame.ports.states[index] === 'fault'
+      ? 'fault'
+      : missing.includes(id)
+        ? 'missing'
+        : rejected.includes(id)
+          ? 'rejected'
+          : 'ok',
+  );
   return {
     ...frame,
+    ports: { ...frame.ports, states },
     estimate: { ...printed, components },
     slots: own.map((_, index) => frame.slots[matches.get(index) ?? -1] ?? -1),
   };

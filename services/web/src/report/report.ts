@@ -8,6 +8,9 @@ import { asPrinted } from './printed.ts';
 import { checkPath, standalonePage } from './standalone.ts';
 import type { PeriodSummary } from './summary-types.ts';
 
+export { elapsedPart } from './period.ts';
+export { checkPath } from './standalone.ts';
+
 /** The live page's views of a recording or a period, as one HTML file that needs no server and no network. */
 export class Report {
   private readonly digest: Digest;
@@ -26,11 +29,10 @@ export class Report {
     return new Report(path, site, recording);
   }
 
-  /** Without a path it gives only its `html`. */
-  static async ofPeriod(path: string | null, site: Site, archive: Archive, range: TimeRange): Promise<Report> {
-    if (path !== null) await checkPath(path);
+  /** It has no path, and gives only its `html`. */
+  static ofPeriod(site: Site, archive: Archive, range: TimeRange): Report {
     const { timeZone = 'UTC' } = site;
-    const report = new Report(path, site, `${range.map(clockOf(timeZone)).join(' to ')} ${timeZone}`);
+    const report = new Report(null, site, `${range.map(clockOf(timeZone)).join(' to ')} ${timeZone}`);
     report.summary = readPeriod(archive, site, range, report.digest);
     return report;
   }

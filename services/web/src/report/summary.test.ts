@@ -21,6 +21,17 @@ it('counts each fade once, from the path’s own median, and averages a bearing 
   });
 });
 
+it('counts a fade from which a path returns, and not the fall with which it goes, whether or not that is an event', () => {
+  const summariser = new Summariser(site, [at(0), at(100)]);
+  for (let seq = 0; seq < 100; seq++) {
+    const step = seq % 25;
+    const levelDbm = step >= 15 ? -120 : seq === 5 ? -78 : -66;
+    const frame = frameOf(site, seq, [wave(40, 12, -60), ...(step < 20 ? [wave(75, 30, levelDbm)] : [])]);
+    summariser.addFrame({ ...frame, tracks: step < 20 ? [1, 2] : [1] }, at(seq));
+  }
+  expect(summariser.summary().paths[1]).toMatchObject({ presentShare: 0.6, deepestFadeDb: 12, fades: 1 });
+});
+
 it('judges outages by the site’s own pace, also at the period’s ends, and times a port’s fault', () => {
   const summariser = new Summariser(site, [at(0), at(100_000)]);
   const times = Array.from({ length: 100 }, (_, seq) => 10_000 + 600 * seq + (seq < 50 ? 0 : 29_400));

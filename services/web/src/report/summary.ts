@@ -1,9 +1,10 @@
 import { EVENT_TYPES, type Site, type SiteEvent, type TrackedFrame } from '@fringewatch/contracts';
-import { realPathsOf } from '@fringewatch/views';
+import { realPathsOf, receivedDbmOf } from '@fringewatch/views';
+import { LevelCounts } from './level-counts.ts';
 import { type LinkState, LinkStatistics } from './link-statistics.ts';
 import { longestOf, type Outage } from './outages.ts';
 import { PathStatistics } from './path-statistics.ts';
-import type { PeriodSummary } from './summary-types.ts';
+import type { OpenSummary, PeriodSummary } from './summary-types.ts';
 
 /** As for the `silent` alert: a gap is an outage from a minute, or from five usual intervals. */
 const OUTAGE = { leastMs: 60_000, intervals: 5, usualOver: 9 };
@@ -20,7 +21,11 @@ export class Summariser {
   /** Those that may be outages, each with the intervals that tell the site's pace. */
   private readonly gaps: { fromMs: number; toMs: number; intervalsMs: number[]; link: LinkState }[] = [];
   private readonly link: LinkStatistics;
+  private readonly received = new LevelCounts();
+  private lowest = { lowestDbm: Infinity, lowestAt: 0 };
+  private possibleFade: PeriodSummary['possibleFade'] = null;
   private intervalsMs: number[] = [];
+  private present: number[] = [];
   private faulty: string[] = [];
   private lastMs: number;
 
@@ -32,7 +37,8 @@ export class Summariser {
     this.link = new LinkStatistics(range[0]);
   }
 
-  addEvent({ type, silenced }: SiteEvent): void {
+  addEvent({ type, silenced, track }: SiteEvent): void {
+    if (type === 'vanished' && track !== undefined) this.paths.get(track)?.leave();
     const row = this.events[EVENT_TYPES.indexOf(type)];
     row.count++;
     if (silenced) row.silenced++;
@@ -48,17 +54,35 @@ export class Summariser {
     }
     this.faulty = faulty;
     this.counts.frames++;
-    if (frame.estimate.status !== 'ok') return;
+    this.addReceived(frame, timeMs);
+    if (frame.estimate.status === 'ok') this.addPaths(frame, timeMs);
+  }
+
+  private addReceived(frame: TrackedFrame, timeMs: number): void {
+    const dbm = frame.signal === 'lost' ? null : receivedDbmOf(frame);
+    if (dbm === null) return;
+    this.received.add(dbm);
+    if (dbm < this.lowest.lowestDbm) this.lowest = { lowestDbm: dbm, lowestAt: timeMs };
+  }
+
+  private addPaths(frame: TrackedFrame, timeMs: number): void {
+    const { tracks, estimate } = frame;
     this.counts.sound++;
+    if (estimate.fade && estimate.fade.depthDb > (this.possibleFade?.depthDb ?? 0))
+      this.possibleFade = { depthDb: estimate.fade.depthDb, at: timeMs };
+    // The site's rules may ignore the event of a path that goes, but its track is no longer listed as present.
+    const gone = tracks ? this.present.filter((track) => !tracks.includes(track)) : [];
+    for (const track of gone) this.paths.get(track)?.leave();
+    this.present = tracks ?? this.present;
     for (const { component, fixed } of realPathsOf(frame)) {
-      if (component.track === undefined) continue;
+      if (component.track === undefined || gone.includes(component.track)) continue;
       if (!this.paths.has(component.track)) this.paths.set(component.track, new PathStatistics());
       this.paths.get(component.track)!.add(component, fixed);
     }
   }
 
   /** Call once, at the end. */
-  summary(): PeriodSummary {
+  summary(): Omit<PeriodSummary, keyof OpenSummary> {
     const { range, counts } = this;
     this.passTo(range[1]);
     const blind = this.gaps.filter(
@@ -74,6 +98,8 @@ export class Summariser {
       soundShare: counts.sound / Math.max(1, counts.frames),
       outageCount: outages.length,
       outages: longestOf(outages),
+      received: this.received.count > 0 ? { medianDbm: this.received.quantile(0.5), ...this.lowest } : null,
+      possibleFade: this.possibleFade,
       paths: [...this.paths]
         .filter(([, { frames }]) => frames >= Math.min(LEAST_PATH_FRAMES, counts.sound))
         .sort(([, a], [, b]) => b.frames - a.frames)

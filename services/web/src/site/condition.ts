@@ -1,5 +1,5 @@
 import { portsOf } from '@fringewatch/alerts';
-import { type Site, topics } from '@fringewatch/contracts';
+import { playsRecordings, type Site, topics } from '@fringewatch/contracts';
 import { clockOf, counted, decimal, duration, isChange, realPathsOf, receivedDbmOf } from '@fringewatch/views';
 import type { Condition, SiteSummary } from '../wire.ts';
 import type { Latest, LiveSite } from './live-site.ts';
@@ -30,10 +30,14 @@ export function summaryOf(live: LiveSite, nowMs: number): SiteSummary {
 function conditionOf({ latest, alerts, site }: LiveSite, nowMs: number): [Condition, string] {
   if (!latest) return ['waiting', `No sweep yet from ${topics.readings(site.id)}`];
   const quietMs = quietMsOf(latest, site, nowMs);
-  // It doesn't wait for a `silent` event, which a stopped monitor would never raise.
-  if (latest.silent || quietMs > allowedSilenceMs(latest)) return ['stale', `No sweep for ${duration(quietMs)}`];
   const lagMs = latest.receivedMs - latest.timeMs;
   const isOld = lagMs > allowedSilenceMs(latest) + CLOCK_ALLOWANCE_MS;
+  // It doesn't wait for a `silent` event, which a stopped monitor would never raise.
+  if (latest.silent || quietMs > allowedSilenceMs(latest)) {
+    const hasEnded =
+      playsRecordings(site) || (isOld && readsFiles(site) && site.alerts.ignore.types.includes('silent'));
+    return hasEnded ? ['recording', 'The recording has ended'] : ['stale', `No sweep for ${duration(quietMs)}`];
+  }
   if (isOld && !readsFiles(site)) return ['behind', `The sweeps now arriving are ${duration(lagMs)} old`];
   if (-lagMs > CLOCK_ALLOWANCE_MS)
     return ['ahead', `The sweeps now arriving are dated ${duration(-lagMs)} ahead; a clock is wrong`];

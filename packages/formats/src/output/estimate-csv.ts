@@ -1,6 +1,7 @@
 import type { Estimate } from '@fringewatch/contracts';
-import type { Component } from '@fringewatch/field';
-import { type Cell, csvRow } from '../output.ts';
+import { type Cell, csvRow } from './csv-row.ts';
+
+type Component = Estimate['components'][number];
 
 const FRAME_COLUMNS: Record<string, (estimate: Estimate) => Cell> = {
   time: ({ time }) => time,

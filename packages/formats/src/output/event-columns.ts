@@ -1,6 +1,6 @@
 // The CSV columns of an event that `replay` and `export` share.
 import type { PathState, SiteEvent } from '@fringewatch/contracts';
-import type { Cell } from '../output.ts';
+import type { Cell } from './csv-row.ts';
 
 export type EventColumn = [title: string, cell: (event: SiteEvent) => Cell];
 

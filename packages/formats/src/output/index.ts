@@ -1,0 +1,3 @@
+export { type Cell, csvRow } from './csv-row.ts';
+export * from './estimate-csv.ts';
+export * from './event-columns.ts';
