@@ -147,6 +147,13 @@ it('shows a moment by itself once the link is back, and keeps no old error', asy
   expect(await page.locator('body').innerText()).not.toContain('did not answer');
 });
 
+it('says that a change is waiting while the site’s model does not take it', async () => {
+  const { page } = await alerted();
+  await press(page, 'Learn afresh…');
+  await press(page, 'Learn afresh');
+  await page.getByRole('dialog', { name: 'Your change is waiting' }).waitFor();
+});
+
 it('puts the focus in the login form, and says when a logout has failed', async () => {
   const users = join(testFolder(), 'users.json');
   writeUsers(users, [{ name: 'night', role: 'operator', passwordHash: await hashPassword('a long password') }]);

@@ -50,7 +50,9 @@ export function askAboutPaths(change: Change, update: SiteUpdate, frame: Tracked
     'select',
     {},
     html('option', { value: '' }, 'As the site file says'),
-    ...[...new Set([...anchors, chosen])].filter(Boolean).map((track) => html('option', { value: track }, `#${track}`)),
+    ...[...new Set([...anchors, chosen])]
+      .filter(Boolean)
+      .map((track) => html('option', { value: track }, `#${track}${anchors.includes(track) ? '' : ', not seen now'}`)),
   );
   anchor.value = chosen;
   const comment = commentInput();

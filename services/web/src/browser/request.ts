@@ -1,6 +1,6 @@
 import { PAGE_HEADER } from '../wire.ts';
 
-const GIVE_UP_MS = 30_000;
+export const GIVE_UP_MS = 30_000;
 
 /** The server did not answer, so asking again may succeed. */
 export class NoAnswer extends Error {}

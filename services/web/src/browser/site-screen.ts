@@ -5,9 +5,8 @@ import { hashOf, momentAt, type Place } from './address.ts';
 import { alertsPanel } from './alerts-panel.ts';
 import { commissioningPanel } from './commissioning-panel.ts';
 import { MomentView } from './moment-view.ts';
-import type { Change } from './operating.ts';
+import { changerOf } from './operating.ts';
 import { PresentView } from './present-view.ts';
-import { request } from './request.ts';
 import { CONDITION_LOOKS, type Heading, type Screen } from './screen.ts';
 import { siteTools } from './site-tools.ts';
 
@@ -59,8 +58,7 @@ export function siteScreen(first: Place, refresh: () => void): Screen<SiteUpdate
   });
   const zone = html('span', { id: 'zone' });
   const timeForm = html('form', { class: 'buttons' }, time, zone, html('button', {}, 'Go'));
-  const change: Change = (method, path, body) =>
-    request(method, `api/v1/sites/${encodeURIComponent(place.site)}/${path}`, body).then(refresh);
+  const change = changerOf(place.site, refresh);
   const tools = siteTools(place.site, change);
   const alerts = alertsPanel(place.site, change, tools.element);
   const commissioning = commissioningPanel();

@@ -46,10 +46,11 @@ export class ArrayChecks {
     const last = this.checks.get(id);
     const isSameSite = last?.site === site;
     if (!latest || last?.running || (isSameSite && last.lastMs === latest.timeMs)) return last;
+    const isRecent = isSameSite && performance.now() < last.dueMs;
+    if (isRecent && 2 * last.frames > MOST_FRAMES) return last;
     const range = archive.rangeOfLast(id, MOST_FRAMES, latest.timeMs + 1);
     const frames = Math.min(MOST_FRAMES, archive.frameCount(id, range));
-    const isRecent = isSameSite && frames < 2 * last.frames && performance.now() < last.dueMs;
-    if (frames < LEAST_FRAMES || isRecent) return last;
+    if (frames < LEAST_FRAMES || (isRecent && frames < 2 * last.frames)) return last;
     const startMs = performance.now();
     const check: Check = {
       site,
