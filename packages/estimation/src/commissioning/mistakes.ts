@@ -18,6 +18,8 @@ export type Mistake =
 const LONGEST_RING = 4;
 /** Wavelengths: the steps in which a misplaced port is looked for, each about the best of the one before. */
 const STEPS = [0.06, 0.012, 0.003];
+/** This many of the best places on the coarsest grid are refined. */
+const REFINED_PLACES = 10;
 
 /** Each mistake that the field shows among the `usable` ports, the clearest first. */
 export function mistakesIn(explained: Explained, usable: readonly number[], levelsDb: readonly number[]): Mistake[] {
@@ -86,24 +88,36 @@ export function mistakesIn(explained: Explained, usable: readonly number[], leve
   return mistakes;
 }
 
-/** Few paths leave a lattice of places that fit alike, so a farther one must fit better. Heights are not searched. */
+/**
+ * Few paths leave a lattice of places that fit alike, so a farther one must fit better. The coarse grid meets each of them
+ * more or less squarely, so they are compared only once they have been refined. Heights are not searched.
+ */
 function likelyPlace(misfitOf: (place: Place) => number, stated: Place): Place {
-  let best = { place: stated, cost: Infinity };
-  STEPS.forEach((step, stage) => {
-    const reach = Math.ceil((STEPS[stage - 1] ?? FARTHEST_MOVE) / step);
-    const shifts = indexes(2 * reach + 1).map((at) => (at - reach) * step);
-    const centre = best.place;
-    for (const across of stated.length > 1 ? shifts : [0]) {
-      for (const along of shifts) {
-        const place = centre.map((value, axis) => value + ([along, across][axis] ?? 0));
-        const squared = place.reduce((sum, value, axis) => sum + (value - stated[axis]) ** 2, 0);
-        const cost = misfitOf(place) * (1 + 2 * squared);
-        if (cost < best.cost) best = { place, cost };
-      }
-    }
-  });
-  return best.place;
+  const costOf = (place: Place): number => misfitOf(place) * (1 + 2 * distance(place, stated) ** 2);
+  function bestFirst(centre: Place, stage: number): Place[] {
+    const reach = Math.ceil((STEPS[stage - 1] ?? FARTHEST_MOVE) / STEPS[stage]);
+    const shifts = indexes(2 * reach + 1).map((at) => (at - reach) * STEPS[stage]);
+    return ranked(
+      (stated.length > 1 ? shifts : [0]).flatMap((across) =>
+        shifts.map((along) => centre.map((value, axis) => value + ([along, across][axis] ?? 0))),
+      ),
+    );
+  }
+  const ranked = (places: Place[]): Place[] =>
+    places
+      .map((place) => ({ place, cost: costOf(place) }))
+      .sort((a, b) => a.cost - b.cost)
+      .map(({ place }) => place);
+
+  const candidates: Place[] = [];
+  for (const place of bestFirst(stated, 0)) {
+    if (candidates.every((other) => distance(place, other) > 2.5 * STEPS[0])) candidates.push(place);
+    if (candidates.length === REFINED_PLACES) break;
+  }
+  return bestFirst(ranked(candidates.map((place) => bestFirst(place, 1)[0]))[0], 2)[0];
 }
+
+const distance = (a: Place, b: Place): number => Math.hypot(...a.map((value, axis) => value - b[axis]));
 
 /**
  * Radians: the most that the move between two places turns any path that is strong enough to show it. Whole turns don't
