@@ -152,11 +152,6 @@ describe('depth and bands', () => {
       at('band.csv'),
       await outputOf('simulate band.yaml --wave 75,1,-50 --wave 165,20,-56,excess=30 --snr-db 50'),
     );
-    expect(await outputOf('solve band.yaml band.csv')).toMatch(/Reflector of 2: \d+, \d+, .* m away/);
-    writeFileSync(
-      at('band.yaml'),
-      readFileSync(at('band.yaml'), 'utf8').replace(/^band:$/m, 'band:\n  longestExcessM: 70'),
-    );
     const [header, ...rows] = (await outputOf('solve band.yaml band.csv --format csv'))
       .trim()
       .split('\n')

@@ -37,17 +37,18 @@ describe.each(SIZES)('on %s', (_, size) => {
     const { page, api, deeds } = await alerted(size);
     const dialog = page.getByRole('dialog');
     const confirm = (name: string) => dialog.getByRole('button', { name, exact: true });
-    for (const [opener, name, comment] of [
-      ['Acknowledge…', 'Acknowledge', 'On my <b>way'],
-      ['Accept as normal…', 'Accept', 'A new hangar'],
-      ['Silence…', 'Start the silence', 'Cables'],
-    ]) {
+    for (const [opener, name, comment, shown] of [
+      ['Acknowledge…', 'Acknowledge', 'On my <b>way', /Acknowledged by/],
+      ['Accept as normal…', 'Accept', 'A new hangar', /^(?![^]*Path 2 rose)/],
+      ['Silence…', 'Start the silence', 'Cables', /Cables/],
+    ] as const) {
       const before = (await deeds()).length;
       await pressTwice(page, page.getByRole('button', { name: opener }).first());
       await dialog.getByLabel('Comment').fill(comment);
       expect(await deeds()).toHaveLength(before);
       await pressTwice(page, confirm(name));
       await dialog.waitFor({ state: 'detached' });
+      await eventually(() => region(page, 'Alerts').innerText()).toMatch(shown);
     }
     expect(await deeds()).toEqual([
       ['acknowledge', 'On my <b>way'],

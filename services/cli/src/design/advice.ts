@@ -42,7 +42,7 @@ export const BAND_ADVICE =
   'scenes than 24 ports at one, and give each reflection its distance. See `init --bandwidth`.';
 
 const UNCALIBRATED =
-  'No calibration is given. Where paths fade or their phases turn, run and solve --learn find the gains themselves. ' +
+  'No calibration is given. Where paths fade or their phases turn, run and solve find the gains themselves. ' +
   'On a fixed link, detectors that differ by 1 dB hide any path more than 20 dB down: ' +
   'use `fringewatch calibrate --reference`.';
 
@@ -54,7 +54,7 @@ function onSolving({ wavelengthM, model }: Site, assessment: Assessment): string
   }
   if (combined && combined.solved > outcome.solved + CLEAR_GAIN) {
     advice.push(
-      `run and solve --learn fit many sweeps together, and ${combined.sweeps} solved ${percent(combined.solved)}. ` +
+      `run and solve fit many sweeps together, and ${combined.sweeps} solved ${percent(combined.solved)}. ` +
         "It helps most when the paths' phases change from sweep to sweep.",
     );
   }

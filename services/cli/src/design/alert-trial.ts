@@ -1,5 +1,5 @@
-// What a site would alert to: simulated recordings, in which ever stronger reflections come and go, are replayed.
-import type { Frame, Site, SiteEvent } from '@fringewatch/contracts';
+// What a site would alert to: it learns a simulated scene, and ever weaker reflections are then added to that.
+import type { Site, SiteEvent } from '@fringewatch/contracts';
 import { prepare } from '@fringewatch/estimation';
 import { drawScene, type Trial } from '@fringewatch/estimation/design';
 import {
@@ -10,12 +10,12 @@ import {
   type SimulatedPath,
   simulateSweep,
 } from '@fringewatch/field';
-import { replayerOf } from '../learning/learnt.ts';
+import { type Replayer, replayerOf } from '../learning/learnt.ts';
 
-/** Against the strongest path, weakest first. */
-const LEVELS_DB = [-27, -24, -21, -18, -15, -12, -9, -6, -3];
-/** Beyond what the site's rules wait for: a reflection stays this long, and the next comes this long after it. */
-const SWEEPS = { stay: 30, gap: 10, leastQuiet: 400 };
+/** Against the strongest path, strongest first. */
+const LEVELS_DB = [-6, -9, -12, -15, -18, -21, -24, -27, -30];
+/** An alert is waited for this long beyond what the site's rules ask, after at least this long a quiet time. */
+const SWEEPS = { wait: 60, leastQuiet: 400 };
 /** The weather turns a reflection's phase by a radian in five minutes. */
 const WEATHER: SimulatedFading = { fading: 'wandering', dopplerSpreadHz: 1 / (2 * Math.PI * 300) };
 /** Small antennas of one type, on detector boards of one type. */
@@ -25,6 +25,8 @@ const MONTH_SECONDS = 30 * 86_400;
 const NONE_SEEN = 3;
 /** These end an alert, and raise none. */
 const ENDINGS: SiteEvent['type'][] = ['port-recovered', 'fit-recovered', 'resumed', 'signal-restored'];
+/** A new reflection may raise either of these. */
+const NEWS: SiteEvent['type'][] = ['appeared', 'changed'];
 
 export interface AlertTrial extends SimulatedFading {
   scenes: number;
@@ -36,7 +38,7 @@ export interface Alerting {
   scenes: number;
   conditions: SimulatedFading & Imperfections;
   intervalSeconds: number;
-  /** Per scene: the weakest new reflection that raised an alert, as the next stronger one did too. Null if none did. */
+  /** Per scene: the weakest new reflection that raised an alert, as each stronger one did too. Null if none did. */
   weakestByScene: (number | null)[];
   /** The median of those, against the strongest path. */
   weakestDb: number | null;
@@ -83,59 +85,46 @@ export function runAlertTrial(stated: Site, trial: Trial, asked: AlertTrial): Al
   const { learnSweeps, learnSeconds, confirmSweeps, confirmSeconds } = site.alerts;
   const [learning, confirming] = [sweepsIn(learnSweeps, learnSeconds), sweepsIn(confirmSweeps, confirmSeconds)];
   const quiet = sweepsIn(SWEEPS.leastQuiet, (3600 * quietHours) / scenes);
-  const [stay, first] = [confirming + SWEEPS.stay, learning + quiet];
-  const period = stay + confirming + SWEEPS.gap;
+  const [first, wait] = [learning + quiet, confirming + SWEEPS.wait];
   const head = { site: site.id, ports: site.ports.map(({ id }) => id), frequenciesHz: site.band?.frequenciesHz };
   const listedMs = scan && zeros.map((_, port) => (1000 * scan.seconds * port) / zeros.length);
   const prepared = prepare(site);
 
-  function* framesOf(scene: number): Generator<Frame[]> {
+  function outcomeOf(scene: number): Outcome {
     const random = seededRandom(1000 * seed + scene);
     const waves: SimulatedPath[] = drawScene(prepared, { ...trial, paths: trial.paths + 1 }, random).map((wave) => ({
       ...wave,
       ...fading,
     }));
     const newcomer = waves.pop()!;
-    for (let seq = 0; seq < first + LEVELS_DB.length * period; seq++) {
-      const visit = Math.floor((seq - first) / period);
-      const isThere = visit >= 0 && (seq - first) % period < stay;
-      const paths = isThere ? [...waves, { ...newcomer, powerDbm: waves[0].powerDbm + LEVELS_DB[visit] }] : waves;
+    const imperfect = { ...trial, patternErrorDb, gainErrorDb, seed: seed + scene };
+
+    function alertsAt(replay: Replayer, seq: number, paths: SimulatedPath[]): SiteEvent['type'][] {
       const delaysMs = listedMs && scan.order === 'shuffled' ? shuffled(listedMs, random) : listedMs;
       const seconds = seq * intervalSeconds;
-      const sweep = simulateSweep(site, paths, { ...trial, patternErrorDb, gainErrorDb, seed: seed + scene }, random, {
-        seconds,
-        delaysMs,
-      });
-      yield [{ ...head, seq, timeMs: Math.round(1000 * seconds), sweeps: [sweep] }];
+      const sweep = simulateSweep(site, paths, imperfect, random, { seconds, delaysMs });
+      return replay([{ ...head, seq, timeMs: Math.round(1000 * seconds), sweeps: [sweep] }])
+        .flatMap(({ events }) => events.map(({ event }) => event.type))
+        .filter((type) => !ENDINGS.includes(type));
     }
-  }
 
-  function outcomeOf(scene: number): Outcome {
-    const delays = new Map<number, number>();
-    let [seq, falseAlerts] = [0, 0];
-    const weakestAt = (visit: number): Outcome => ({
-      falseAlerts,
-      weakest: { levelDb: LEVELS_DB[visit], delaySweeps: delays.get(visit)! },
-    });
-    const replayed = replayerOf(site);
-    for (const frames of framesOf(scene)) {
-      for (const { frame, events } of replayed(frames)) {
-        seq = frame?.estimate.seq ?? seq;
-        const types = events.map(({ event }) => event.type).filter((type) => !ENDINGS.includes(type));
-        const [visit, since] = [Math.floor((seq - first) / period), (seq - first) % period];
-        if (visit < 0) falseAlerts += types.length;
-        else if (
-          since < stay &&
-          !delays.has(visit) &&
-          types.some((type) => type === 'appeared' || type === 'changed')
-        ) {
-          delays.set(visit, since + 1);
-          // One alert by itself may be a false one that came at the right time.
-          if (delays.has(visit - 1)) return weakestAt(visit - 1);
-        }
-      }
+    const learnt = replayerOf(site);
+    const outcome: Outcome = { falseAlerts: 0 };
+    for (let seq = 0; seq < first; seq++) outcome.falseAlerts += alertsAt(learnt, seq, waves).length;
+
+    // Each level meets a copy of the site as it was after the quiet time, to which the reflection is therefore new.
+    function sweepsUntilAlert(levelDb: number): number | undefined {
+      const [replay, paths] = [learnt.fork(), [...waves, { ...newcomer, powerDbm: waves[0].powerDbm + levelDb }]];
+      for (let since = 0; since < wait; since++)
+        if (alertsAt(replay, first + since, paths).some((type) => NEWS.includes(type))) return since + 1;
+      return undefined;
     }
-    return delays.has(LEVELS_DB.length - 1) ? weakestAt(LEVELS_DB.length - 1) : { falseAlerts };
+    for (const levelDb of LEVELS_DB) {
+      const delaySweeps = sweepsUntilAlert(levelDb);
+      if (delaySweeps === undefined) break;
+      outcome.weakest = { levelDb, delaySweeps };
+    }
+    return outcome;
   }
 
   const outcomes = Array.from({ length: scenes }, (_, scene) => outcomeOf(scene));

@@ -6,7 +6,7 @@ import { percent, short } from './figures.ts';
 import type { Learnt } from './learning-trial.ts';
 import { wrapped } from './wrapped.ts';
 
-const LABEL_WIDTH = 12;
+const LABEL_WIDTH = 14;
 
 export function assessmentText(
   site: Site,
@@ -30,7 +30,7 @@ export function assessmentText(
     ['Bearings', bearingText(site, assessment)],
     ['Scan', scanText(site, assessment)],
     ['Alerts', alerting && alertText(alerting)],
-    ['False ones', alerting && falseAlertText(alerting)],
+    ['False alerts', alerting && falseAlertText(alerting)],
   ];
   const tips = advice.map((tip) => wrapped('- ', tip));
   return [

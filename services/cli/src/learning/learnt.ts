@@ -30,9 +30,20 @@ export function solvedRecording(
   return solveFrames(site, smoothed(), options);
 }
 
+export interface Replayer {
+  (frames: readonly Frame[]): Result[];
+  /** A second replayer that goes on from here, and leaves this one as it is. */
+  fork(): Replayer;
+}
+
 /** What the live pipeline would make of a site's frames, which must be given in order. */
-export function replayerOf(site: Site): (frames: readonly Frame[]) => Result[] {
+export function replayerOf(site: Site): Replayer {
   const [solver, monitor] = [new SiteSolver(site), new Monitor(site)];
-  const states = { solver: solver.start(), monitor: monitor.start() };
-  return (frames) => monitor.step(states.monitor, solver.step(states.solver, frames.map(inputOf)));
+  const start = { solver: solver.start(), monitor: monitor.start() };
+  const from = (states: typeof start): Replayer =>
+    Object.assign(
+      (frames: readonly Frame[]) => monitor.step(states.monitor, solver.step(states.solver, frames.map(inputOf))),
+      { fork: () => from(structuredClone(states)) },
+    );
+  return from(start);
 }
