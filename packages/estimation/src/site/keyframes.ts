@@ -31,47 +31,78 @@ export const capacityOf = ({ count }: Rows): number =>
 export const recentOf = (rows: Rows): number => Math.min(RECENT.most, Math.floor(RECENT.share * capacityOf(rows)));
 
 function packed(powersDbm: Sweep['powersDbm']): Pick<Keyframe, 'powers' | 'baseDbm'> {
-  const read = powersDbm.filter((powerDbm) => powerDbm !== null);
-  const baseDbm = Math.round(read.reduce((sum, powerDbm) => sum + powerDbm, 0) / read.length);
+  let [sum, count] = [0, 0];
+  for (const powerDbm of powersDbm) {
+    if (powerDbm === null) continue;
+    sum += powerDbm;
+    count++;
+  }
+  const baseDbm = Math.round(sum / count);
   const bytes = Buffer.allocUnsafe(2 * powersDbm.length);
-  powersDbm.forEach((powerDbm, at) => {
-    const steps = Math.max(MISSING + 1, Math.min(-MISSING - 1, Math.round(((powerDbm ?? 0) - baseDbm) / STEP_DB)));
-    bytes.writeInt16LE(powerDbm === null ? MISSING : steps, 2 * at);
-  });
+  for (let row = 0; row < powersDbm.length; row++) {
+    const powerDbm = powersDbm[row];
+    const steps =
+      powerDbm === null
+        ? MISSING
+        : Math.max(MISSING + 1, Math.min(-MISSING - 1, Math.round((powerDbm - baseDbm) / STEP_DB)));
+    bytes[2 * row] = steps;
+    bytes[2 * row + 1] = steps >> 8;
+  }
   return { powers: bytes.toString('base64'), baseDbm };
 }
+
+const stepsAt = (bytes: Buffer, row: number): number => ((bytes[2 * row + 1] << 24) >> 16) | bytes[2 * row];
 
 /** A fit reads these, and never the originals, so that a restart changes nothing. */
 export function sweepOf({ powers, baseDbm, delaysMs }: Pick<Keyframe, 'powers' | 'baseDbm' | 'delaysMs'>): Sweep {
   const bytes = Buffer.from(powers, 'base64');
   const powersDbm: Sweep['powersDbm'] = [];
-  for (let at = 0; at < bytes.length; at += 2) {
-    const steps = bytes.readInt16LE(at);
+  for (let row = 0; 2 * row < bytes.length; row++) {
+    const steps = stepsAt(bytes, row);
     powersDbm.push(steps === MISSING ? null : baseDbm + STEP_DB * steps);
   }
   return { powersDbm, ...(delaysMs && { delaysMs }) };
 }
 
+/** Against the keyframe's `baseDbm`, and NaN where there is no reading. */
+function sizesOf({ powers, baseDbm }: Keyframe): number[] {
+  const bytes = Buffer.from(powers, 'base64');
+  const sizes: number[] = [];
+  for (let row = 0; 2 * row < bytes.length; row++) {
+    const steps = stepsAt(bytes, row);
+    sizes.push(steps === MISSING ? NaN : Math.exp(NEPERS_PER_DB * (baseDbm + STEP_DB * steps - baseDbm)));
+  }
+  return sizes;
+}
+
 /** The amplitudes of two keyframes, each in the RMS of the readings that both have, and the level of that RMS. */
 function compared(pair: Keyframe[]): { amplitudes: number[]; scaleDbm: number }[] {
-  const lists = pair.map((keyframe) =>
-    sweepOf(keyframe).powersDbm.map((powerDbm) => Math.exp(NEPERS_PER_DB * ((powerDbm ?? NaN) - keyframe.baseDbm))),
-  );
-  const shared = [...lists[0].keys()].filter((row) => lists[0][row] + lists[1][row] >= 0);
-  return lists.map((list, at) => {
-    const scale = Math.sqrt(shared.reduce((sum, row) => sum + list[row] ** 2, 0) / shared.length);
-    return {
-      amplitudes: list.map((size) => size / scale),
-      scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB,
-    };
+  const lists = pair.map(sizesOf);
+  return lists.map((amplitudes, at) => {
+    const other = lists[1 - at];
+    let [sum, shared] = [0, 0];
+    for (let row = 0; row < amplitudes.length; row++) {
+      if (Number.isNaN(amplitudes[row] + other[row])) continue;
+      sum += amplitudes[row] * amplitudes[row];
+      shared++;
+    }
+    const scale = Math.sqrt(sum / shared);
+    for (let row = 0; row < amplitudes.length; row++) amplitudes[row] /= scale;
+    return { amplitudes, scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB };
   });
 }
 
 function noveltyOf(before: Keyframe | undefined, keyframe: Keyframe): number {
   if (!before) return MOST_NOVELTY;
   const [a, b] = compared([before, keyframe]);
-  const squares = a.amplitudes.map((size, row) => (size - b.amplitudes[row]) ** 2).filter((square) => square >= 0);
-  const novelty = squares.reduce((sum, square) => sum + square, 0) / squares.length;
+  let [sum, shared] = [0, 0];
+  for (let row = 0; row < a.amplitudes.length; row++) {
+    const gap = a.amplitudes[row] - b.amplitudes[row];
+    if (Number.isNaN(gap)) continue;
+    sum += gap * gap;
+    shared++;
+  }
+  const novelty = sum / shared;
   return novelty < MOST_NOVELTY ? Math.fround(novelty) : MOST_NOVELTY;
 }
 

@@ -23,8 +23,13 @@ export const freshSignal = (): SignalMemory => ({ sweeps: 0, repeats: 0, repeatS
 /** The mean power of the readings. */
 export function receivedDbmOf(sweeps: readonly Sweep[]): number | undefined {
   let [sum, count] = [0, 0];
-  for (const { powersDbm } of sweeps)
-    for (const powerDbm of powersDbm) if (powerDbm !== null) [sum, count] = [sum + 10 ** (powerDbm / 10), count + 1];
+  for (const { powersDbm } of sweeps) {
+    for (const powerDbm of powersDbm) {
+      if (powerDbm === null) continue;
+      sum += Math.exp((Math.LN10 / 10) * powerDbm);
+      count++;
+    }
+  }
   return count > 0 ? 10 * Math.log10(sum / count) : undefined;
 }
 
@@ -47,6 +52,7 @@ export function isAtFloor(
   { detector: { floorDbm = -Infinity }, offsetsDb }: PreparedSetup,
   { powersDbm }: Sweep,
 ): boolean {
+  if (floorDbm === -Infinity) return false;
   const above = powersDbm.filter(
     (powerDbm, row) => powerDbm !== null && powerDbm > floorDbm + offsetsDb[row % offsetsDb.length],
   );

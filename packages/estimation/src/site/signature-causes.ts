@@ -3,6 +3,7 @@
 import type { PortTerms } from '@fringewatch/field';
 import { mean } from '../mean.ts';
 import { STRONG_POWER } from './constants.ts';
+import { Leaks } from './leaks.ts';
 import { isPresent, type LearntPath, powerOf, type SiteModel } from './model.ts';
 import type { Rows } from './rows.ts';
 
@@ -80,53 +81,29 @@ export function couplingOf(rows: Rows, model: SiteModel): { value: number; sigma
   const { ports, geometry } = rows;
   const differences = differencesOf(rows, model);
   if (differences.length === 0 || ports > COUPLING.mostPorts || geometry.z) return undefined;
-  const [x, y] = [geometry.x, geometry.y].map((axis) =>
-    Array.from({ length: ports }, (_, port) => axis[port] / geometry.ratios[0]),
-  );
-  const neighbours = x.map((_, port) =>
-    x
-      .map((__, other) => ({ x: x[other] - x[port], y: y[other] - y[port] }))
-      .map((gap) => ({ ...gap, r: Math.hypot(gap.x, gap.y) }))
-      .filter(({ r }) => r > 0)
-      .sort((a, b) => a.r - b.r)
-      .slice(0, COUPLING.neighbours),
-  );
-  const nearest = Math.min(...neighbours.map((list) => list[0]?.r ?? Infinity));
-  /** What a leak of 1 between the nearest ports adds to a wave from this direction, at each port. */
-  const leaksOf = (u: number, v: number): { re: number; im: number }[] =>
-    neighbours.map((list) => {
-      const sum = { re: 0, im: 0 };
-      for (const gap of list) {
-        const phase = TAU * (gap.x * u + gap.y * v - gap.r);
-        sum.re += (nearest / gap.r) * Math.cos(phase);
-        sum.im += (nearest / gap.r) * Math.sin(phase);
-      }
-      return sum;
-    });
-
+  const leaks = new Leaks(rows, COUPLING.neighbours);
   const total =
     ports * differences.reduce((sum, { levels, phases }) => sum + meanSquare(levels) + meanSquare(phases), 0);
+  const images = [1, -1].map((sign) => ({
+    sign,
+    beyond: differences.map(({ offset }) => leaks.beyond(sign * offset[0], sign * offset[1])),
+  }));
   let best = { taken: 0, squares: 0 };
   for (let u = -1; u <= 1; u += COUPLING.step) {
     for (let v = geometry.planar ? -1 : 0; v <= (geometry.planar ? 1 : 0); v += COUPLING.step) {
-      for (const sign of [1, -1]) {
+      leaks.aim(u, v);
+      for (const { sign, beyond } of images) {
         const directions = differences.map(({ offset }) => [u + sign * offset[0], v + sign * offset[1]]);
         if ([[u, v], ...directions].some((each) => Math.hypot(...each) > 1 + 2 * COUPLING.step)) continue;
-        const own = leaksOf(u, v);
         let [re, im, squares] = [0, 0, 0];
-        differences.forEach(({ levels, phases }, path) => {
-          const leaks = leaksOf(directions[path][0], directions[path][1]);
-          const [a, b] = (['re', 'im'] as const).map((part) => {
-            const values = leaks.map((leak, port) => leak[part] - own[port][part]);
-            const middle = mean(values);
-            return values.map((value) => value - middle);
-          });
+        for (const [path, { levels, phases }] of differences.entries()) {
+          const { re: a, im: b } = leaks.patternOf(beyond[path]);
           for (let port = 0; port < ports; port++) {
             re += a[port] * levels[port] + b[port] * sign * phases[port];
             im += a[port] * sign * phases[port] - b[port] * levels[port];
-            squares += a[port] ** 2 + b[port] ** 2;
+            squares += a[port] * a[port] + b[port] * b[port];
           }
-        });
+        }
         const taken = (re * re + im * im) / squares;
         if (taken > best.taken) best = { taken, squares };
       }

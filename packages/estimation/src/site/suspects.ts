@@ -9,17 +9,27 @@ export type Suspects = Record<string, number>;
 
 /** The suspects, and the ports that read far below the rest in this sweep. */
 export function leftOutOf(suspects: Suspects, ports: readonly { id: string }[], { powersDbm }: Sweep): number[] {
-  const highest = ports.map(() => -Infinity);
-  powersDbm.forEach(
-    (powerDbm, row) => (highest[row % ports.length] = Math.max(highest[row % ports.length], powerDbm ?? -Infinity)),
-  );
-  const read = Float64Array.from(highest.filter(Number.isFinite)).sort();
+  const highest = new Float64Array(ports.length).fill(-Infinity);
+  for (let row = 0; row < powersDbm.length; row++)
+    highest[row % ports.length] = Math.max(highest[row % ports.length], powersDbm[row] ?? -Infinity);
+  const hasSuspects = Object.keys(suspects).length > 0;
+  if (!hasSuspects && spanOf(highest) <= DEAD_DB) return [];
+  const read = highest.filter(Number.isFinite).sort();
   const leastDbm = read[Math.floor(0.6 * read.length)] - DEAD_DB;
   const isOut = (port: number): boolean =>
-    (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after || highest[port] < leastDbm;
+    highest[port] < leastDbm || (hasSuspects && (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after);
   const leftOut = [...ports.keys()].filter((port) => highest[port] > -Infinity && isOut(port));
   // When most ports are suspect, it is the model that is wrong.
   return leftOut.length < read.length / 2 ? leftOut : [];
+}
+
+function spanOf(values: Float64Array): number {
+  let [least, most] = [Infinity, -Infinity];
+  for (const value of values) {
+    least = Math.min(least, value);
+    most = Math.max(most, value);
+  }
+  return most - least;
 }
 
 /** A port's id may be any text, such as the name of one of an object's own properties. */

@@ -120,9 +120,8 @@ export class SweepFit {
       delaySeconds: look.delaySeconds,
       rejected,
       agreeing,
-      fittedDbm: Array.from(
-        forward.fitted.subarray(first * rows.ports, (first + 1) * rows.ports),
-        (amplitude) => look.unitsDbm[first] + Math.log(amplitude) / NEPERS_PER_DB,
+      fittedDbm: rows.setup.ports.map(
+        (_, port) => look.unitsDbm[first] + Math.log(forward.fitted[first * rows.ports + port]) / NEPERS_PER_DB,
       ),
     };
     return Object.assign(estimate, this.pathsOf(amplitudes, look, memory, fitsSweep(estimate)));
@@ -165,7 +164,8 @@ export class SweepFit {
     let [squaresDb, count] = [0, 0];
     powersDbm.forEach((powerDbm, row) => {
       if (powerDbm === null) return;
-      const [port, fitted] = [row % ports, forward.fitted[row]];
+      const port = row % ports;
+      const fitted = forward.fitted[row];
       const measured = Math.exp(NEPERS_PER_DB * (powerDbm - look.unitsDbm[Math.floor(row / ports)]));
       const isOut = leftOut.includes(port);
       const spread = (variance * (Math.min(measured, fitted) ** 2 + floor)) / forward.weights[row] ** 2;
@@ -188,7 +188,9 @@ export class SweepFit {
                 (25 / frequencies) * (Math.sign(measured - fitted) * Math.sqrt(square) - strains[port]),
             ) / 100;
       }
-      if (!isOut) [squaresDb, count] = [squaresDb + (Math.log(measured / fitted) / NEPERS_PER_DB) ** 2, count + 1];
+      if (isOut) return;
+      squaresDb += (Math.log(measured / fitted) / NEPERS_PER_DB) ** 2;
+      count++;
     });
     const all = wild.flatMap((rowsOff, port) => (rowsOff >= NAMED_SHARE * frequencies ? [port] : []));
     const fresh = all.filter((port) => !leftOut.includes(port));
