@@ -110,6 +110,7 @@ export const siteSchema = z.strictObject({
   model: modelSchema.prefault({}),
   detector: detectorSchema.prefault({}),
   sweep: sweepSchema.prefault({}),
+  fitSeconds: z.number().min(0).max(3600).optional(),
   timeZone: z
     .string()
     .trim()

@@ -30,6 +30,8 @@ export interface Site extends Setup {
   /** The curve is for files that hold a log detector's volts or counts. */
   detector: DetectorRange & { curve?: Curve };
   sweep: SweepRules;
+  /** By the readings' times: how long a first or routine fit of the site model may be put off, so that nothing waits for it. */
+  fitSeconds?: number;
   /** The IANA zone of times that name none. */
   timeZone?: string;
   dateOrder?: 'dmy' | 'mdy';

@@ -44,6 +44,7 @@ export function basisOf({
 export function restartLearner(state: SiteState, isQuiet: boolean): void {
   state.learner = relearning(state.learner);
   state.unmodelledSweeps = 0;
+  delete state.booking;
   const keepsAnchor = state.anchor && (!state.learning || state.learning.keepsAnchor);
   if (isQuiet) state.learning = { ...startLearning(), ...(keepsAnchor && { keepsAnchor: true }) };
   else state.hasGap = true;

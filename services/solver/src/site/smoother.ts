@@ -38,7 +38,8 @@ export class Smoother {
   private waiting: Waiting[] = [];
 
   constructor(private readonly site: Site) {
-    this.solver = new SiteSolver(site);
+    // Nobody waits for a recording's estimates, so its fits need no timetable.
+    this.solver = new SiteSolver({ ...site, fitSeconds: 0 });
     this.state = this.solver.start();
   }
 

@@ -66,7 +66,7 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
   function* observe(state: SiteState, frame: QueuedFrame): Steps<ObservedFrame> {
     try {
       const observed = yield* solver.takeFrame(state, frameInputOf(frame));
-      jobs.startAhead(state.learner.planned, () => solver.plannedJob(state)!);
+      jobs.startAhead(state.booking ? state.booking.job : state.learner.planned, () => solver.plannedJob(state)!);
       return observed;
     } catch (error) {
       // Letting the runner drop the frame would lose its estimate, and leave a gap that holds up the rest.

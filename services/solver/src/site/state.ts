@@ -1,5 +1,5 @@
 import type { PathState, Sighting } from '@fringewatch/contracts';
-import type { LearnerState } from '@fringewatch/estimation';
+import type { Job, LearnerState } from '@fringewatch/estimation';
 import type { Vector } from './vectors.ts';
 
 /** A path as events speak of it, but for its level. */
@@ -74,6 +74,8 @@ export interface SiteState {
   /** Absent once the baselines are learnt. */
   learning?: Learning;
   learner: LearnerState;
+  /** Under `fitSeconds`: the sweep at which the next fit begins, and from then on its job. */
+  booking?: { startsAt: number; job?: Job };
   /** Sweeps since the learner started, until it has a model. */
   unmodelledSweeps?: number;
   /** The model was dropped, and the tracks' baselines still hold. */

@@ -26,6 +26,7 @@ import { type FrameInput, solverOf, sweepsOf } from './frame-input.ts';
 import { trackLearntFrame } from './learnt-frames.ts';
 import { trackSingleFrame } from './single-frames.ts';
 import type { Basis, SiteState } from './state.ts';
+import { onTimetable } from './timetable.ts';
 import { median } from './vectors.ts';
 
 export { type FrameInput, inputOf } from './frame-input.ts';
@@ -96,11 +97,13 @@ export class SiteSolver {
     if (state.learning && state.learner.model && hasWaited(state.learning, timeMs, site)) delete state.learning;
     const context = this.contextOf(state);
     const solved = solverOf(input, site, prepared);
-    const observation = yield* this.learner.observe(state.learner, sweeps, observingOf(context, timeMs, solved));
+    const steps = this.learner.observe(state.learner, sweeps, observingOf(context, timeMs, solved));
+    const observation = yield* onTimetable(state, sweeps.length, context, steps);
     const stated =
       state.learner.model && observation.presence === 'present' ? changesOf(state, observation, context) : [];
     if (state.learner.model) delete state.unmodelledSweeps;
-    else state.unmodelledSweeps = (state.unmodelledSweeps ?? 0) + sweeps.length;
+    else if (!state.booking || state.learner.attempts > 0)
+      state.unmodelledSweeps = (state.unmodelledSweeps ?? 0) + sweeps.length;
     if (state.learning) {
       state.learning.frames++;
       state.learning.sinceMs ??= timeMs;
@@ -177,7 +180,7 @@ export class SiteSolver {
 
   /** The fit that a coming frame will ask for, if one is planned. */
   plannedJob(state: SiteState): Job | undefined {
-    return this.learner.plannedJob(state.learner);
+    return state.booking ? state.booking.job : this.learner.plannedJob(state.learner);
   }
 
   /** A recording has ended, so the site model takes in the sweeps since its last fit. */
