@@ -27,7 +27,7 @@ async function record(name: string, waves: string) {
 test('offsets from traffic, written over the file that the site names, bring out a path 28 dB down', async () => {
   await record('traffic.csv', '--wave 40,12,-60 --wave 115,35,-66,doppler=0.13 --wave 250,20,-88,doppler=0.29');
   const countsOf = async (sitePath: string) => {
-    const { stdout } = await run(`fringewatch solve ${sitePath} traffic.csv --format json`);
+    const { stdout } = await run(`fringewatch solve ${sitePath} traffic.csv --no-learn --format json`);
     return stdout
       .trim()
       .split('\n')

@@ -221,12 +221,13 @@ const MULTIPATH: Record<string, (rows: Row[]) => void> = {
 const HEALTH: Record<string, (rows: Row[]) => void> = {
   'Last reports': (rows) => {
     expect(column(rows, 'role')).toEqual(expect.arrayContaining(['windowing', 'solver', 'monitor', 'recorder']));
-    expect(ofRole(rows, 'solver')).toMatchObject([{ instance: 'host', backlog: 0, processed: SWEEPS, drops: 0 }]);
+    // Each frame passes two of the solver's consumers, its threads and the site model.
+    expect(ofRole(rows, 'solver')).toMatchObject([{ instance: 'host', backlog: 0, processed: 2 * SWEEPS, drops: 0 }]);
   },
   Lag: (rows) => expect(ofRole(rows, 'recorder').at(-1)).toMatchObject({ instance: 'host', lag: 0 }),
   Backlog: (rows) => expect(ofRole(rows, 'recorder').at(-1)).toMatchObject({ instance: 'host', backlog: 0 }),
   // Reports that fall two intervals apart halve the rate.
-  'Entries handled per second': (rows) => expect(10 * total(ofRole(rows, 'solver'), 'rate')).toEqual(near(90, 30.01)),
+  'Entries handled per second': (rows) => expect(10 * total(ofRole(rows, 'monitor'), 'rate')).toEqual(near(90, 30.01)),
   Drops: (rows) => {
     expect(counted).toBeGreaterThan(0);
     expect([total(ofRole(rows, 'windowing'), 'drops'), total(rows, 'drops')]).toEqual([counted, counted]);
