@@ -6,20 +6,30 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { evenly, raster, scanOf, towards } from '../packages/estimation/src/testing/scans.ts';
 import { InputError, scan, scanFile } from '../services/cli/src/library.ts';
-import { flightTable, zoneTable } from './examples/scans.ts';
+import { flightTable, railTable, zoneTable } from './examples/scans.ts';
 import { launchBrowser } from './support/browser.ts';
 import { startProduct } from './support/product.ts';
+import { overlapping } from './support/screens.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'fringewatch-scan-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-const [ZONE, FLIGHT] = ['examples/quiet-zone/zone.csv', 'examples/flight/flight.csv'];
+const [ZONE, FLIGHT, RAIL] = ['quiet-zone/zone', 'flight/flight', 'rail/rail'].map((name) => `examples/${name}.csv`);
 const run = (...args: string[]) => startProduct(args).exited;
 
 // `npx vitest run test/scan.test.ts -u` writes the tables anew.
 it('has examples of the stated waves', async () => {
   await expect(zoneTable()).toMatchFileSnapshot(`../${ZONE}`);
   await expect(flightTable()).toMatchFileSnapshot(`../${FLIGHT}`);
+  await expect(railTable()).toMatchFileSnapshot(`../${RAIL}`);
+});
+
+it('solves the rail as a spreadsheet saved it', async () => {
+  const { estimate } = await scanFile(RAIL, { frequencyHz: 5.8e9 });
+  expect(estimate).toMatchObject({
+    status: 'ok',
+    scan: { readings: 60, strays: [{ levelDb: expect.closeTo(-22, 0), angleDeg: expect.closeTo(25, 0) }] },
+  });
 });
 
 it('solves the quiet zone, as the library does', async () => {
@@ -103,6 +113,7 @@ it('writes a report whose figures can be saved, and in which a name stays text',
     'Along the boresight',
   ]);
   expect(await page.locator('tbody tr').count()).toBe(2);
+  expect(await overlapping(page.getByRole('img', { name: 'Along the boresight' }).locator('text'))).toEqual([]);
 
   async function savedAs(name: string): Promise<Buffer> {
     const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('button', { name }).click()]);

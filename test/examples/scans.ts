@@ -24,6 +24,26 @@ export function zoneTable(): string {
   return csv([['X (mm)', 'Y (mm)', 'S21 (dB)', 'Phase (deg)'], ...rows]);
 }
 
+/** As a spreadsheet saves it where the decimal mark is a comma, with a title, and a stop that was not read. */
+export function railTable(): string {
+  const { x, powersDbm } = scanOf({
+    places: raster(61, 1, 0.02),
+    frequenciesHz: [5.8e9],
+    sources: [
+      { at: towards(0, 0, 8), levelDb: 0 },
+      { at: towards(0.4226, 0, 9), levelDb: -22 },
+    ],
+    taperDb: ([along]) => -0.8 * (along / 0.6) ** 2,
+    readingNoiseDb: 0.04,
+  });
+  const rows = x.map((along, at) =>
+    at === 17
+      ? `${2 * at};;cable snagged`
+      : `${Math.round(100 * (along - x[0]))};${powersDbm[at].toFixed(2).replace('.', ',')};`,
+  );
+  return ['Probe on the rail at 5,8 GHz;;', ';;', 'Position (cm);Level (dBm);Remarks', ...rows, ''].join('\n');
+}
+
 /** Metres to a degree of latitude and of longitude, at 47° north on WGS 84. */
 const PER_DEGREE = [111_170.8, 76_056.0];
 

@@ -53,6 +53,8 @@ it.each(SIZES)('finds nothing serious on %s', { timeout: 600_000 }, async (_, si
     await check(name);
     await press(closer);
     await page.getByRole('dialog').waitFor({ state: 'detached' });
+    // The alert's row is drawn anew, with its buttons.
+    if (name === 'acknowledge') await page.getByText('Acknowledged by night').waitFor();
   }
   await check('site');
   for (const [address, name, words] of [

@@ -3,6 +3,7 @@ import type { ScanEstimate } from '@fringewatch/contracts';
 import { type Component, cosinesOf, RADIANS_PER_DEGREE } from '@fringewatch/field';
 import { decimal } from '../data/words.ts';
 import { svg } from '../draw/dom.ts';
+import { boxAround, freePlace, textBox } from '../draw/path-marks.ts';
 import { type Figure, INK, label, picture, rule } from './figure.ts';
 
 const [WIDTH, HEIGHT, RADIUS] = [520, 434, 180];
@@ -41,6 +42,17 @@ export function boresightOf({ scan, components, alternatives }: ScanEstimate): F
     label(CENTRE_X, CENTRE_Y - RADIUS - 10, top, 'middle', INK.muted),
   ];
 
+  const others = alternatives.slice(0, MOST_ALTERNATIVES);
+  const taken = [
+    ...[components, ...others].flat().map((component) => {
+      const [x, y] = pointOf(component);
+      return boxAround({ x, y }, 14, 14);
+    }),
+    ...rings.map(([size, text]) =>
+      textBox({ x: CENTRE_X + 3 + 3.9 * text.length, y: CENTRE_Y + scale * size - 9 }, text),
+    ),
+  ];
+
   function marks(list: Component[], isCandidate: boolean): SVGElement[] {
     return list.flatMap((component, index) => {
       if (isCandidate && index === 0) return [];
@@ -58,16 +70,16 @@ export function boresightOf({ scan, components, alternatives }: ScanEstimate): F
         stroke: colour,
         'stroke-dasharray': '3 4',
       };
+      const place = freePlace({ x: cx, y: cy }, r, text, taken, { width: WIDTH, height: HEIGHT });
       return [
         ...(isLine && index > 0 ? [svg('line', line)] : []),
         svg('circle', { cx, cy, r, fill: isCandidate ? '#fff' : colour, stroke: colour, 'stroke-width': 1.5 }),
-        label(cx, cy - r - 5 - (isLine ? 16 * (index % 4) : 0), text, 'middle', isCandidate ? INK.muted : INK.text),
+        label(place.x, place.y + 5, text, 'middle', isCandidate ? INK.muted : INK.text),
       ];
     });
   }
 
   const title = isOffsets ? 'Offsets' : isRange ? 'Along the boresight' : 'From above';
-  const others = alternatives.slice(0, MOST_ALTERNATIVES);
   return {
     name: 'directions',
     title,
@@ -86,8 +98,8 @@ export function boresightOf({ scan, components, alternatives }: ScanEstimate): F
       HEIGHT,
       label(16, 18, title, 'start'),
       ...grid,
-      ...others.flatMap((list) => marks(list, true)),
-      ...marks(components, false),
+      // The strays' labels choose their places first, and are drawn last.
+      ...[marks(components, false), ...others.map((list) => marks(list, true))].reverse().flat(),
     ),
     numbers: () => [
       ['candidate', 'wave', 'level_db', 'du', 'dv', 'azimuth_deg', 'elevation_deg', 'excess_path_m'],
