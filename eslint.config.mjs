@@ -14,7 +14,7 @@ const MAY_IMPORT = {
   'packages/runtime': ['contracts'],
   'packages/views': ['field', 'contracts'],
   'packages/alerts': ['contracts'],
-  'packages/archive': ['contracts', 'views', 'field', 'runtime'],
+  'packages/archive': ['contracts', 'alerts', 'field', 'runtime'],
   ...Object.fromEntries(SERVICES.map((service) => [`services/${service}`, PACKAGES])),
   'services/cli': [...PACKAGES, ...SERVICES],
 };

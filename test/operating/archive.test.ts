@@ -53,10 +53,14 @@ it('exports readings as they came, from which replay raises the same events, and
   const description = (await api('../../openapi.json')).body;
   expect(await new Validator().validate(structuredClone(description))).toEqual({ valid: true });
   await api('silences', 'POST', { until: new Date(Date.now() + 60_000) });
+  await api(`paths/${(await items('estimates')).at(-1).components[0].track}`, 'POST', { name: 'direct' });
+  const $defs = JSON.parse(
+    JSON.stringify(description.components.schemas).replaceAll('#/components/schemas/', '#/$defs/'),
+  );
   for (const [path, { get }] of Object.entries<any>(description.paths)) {
-    const list = get?.responses[200].content['application/json'].schema.properties?.items;
+    const list = get?.responses[200].content['application/json']?.schema.properties?.items;
     if (!list) continue;
-    const schema = z.fromJSONSchema(description.components.schemas[list.items.$ref.split('/').at(-1)]);
+    const schema = z.fromJSONSchema({ $defs, ...$defs[list.items.$ref.split('/').at(-1)] });
     expect(
       z
         .array(schema)

@@ -1,6 +1,7 @@
 // A store with a zeroed page, under the built command.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { SqliteLog } from '@fringewatch/runtime';
 import Database from 'libsql';
 import { expect, onTestFinished, test } from 'vitest';
@@ -53,6 +54,10 @@ test.each([
   const site = writeStar(folder, 'mesa', {
     sources: [{ kind: 'simulator', paths: STAR_PATHS, intervalSeconds: 0.05 }],
   });
+  // Only format 1 wrote this store.
+  if (name === 'history.db')
+    for (const file of ['history.db', 'history.db-wal'])
+      writeFileSync(join(folder, file), gunzipSync(readFileSync(`test/fixtures/format-1/page/${file}.gz`)));
   const first = runIn(folder, site);
   await first.flowing(10);
   await first.stop();

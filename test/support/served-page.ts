@@ -1,7 +1,8 @@
-// The web role alone, fed made-up results.
+// The web role and its archive alone, fed made-up results.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { keepArchive } from '@fringewatch/archive/keeper';
 import type { Result, Site, TrackedFrame } from '@fringewatch/contracts';
 import type { Wave } from '@fringewatch/field';
 import { createRuntime, streamOf } from '@fringewatch/runtime';
@@ -27,10 +28,11 @@ export const createReport = (path: string, site: Site, recording: string) => Rep
 export async function serve(sites: Site[], dataDir = testFolder(), port = 0, usersFile?: string) {
   const runtime = await createRuntime({ sites, dataDir, logLevel: 'silent', http: { host: '127.0.0.1', port } });
   const context = runtime.contextFor('web');
-  const service = await startWeb(context, { dataDir, usersFile, pageUrl: Promise.resolve('http://page/') });
+  const keeper = await keepArchive(context, dataDir);
+  const service = await startWeb(context, { keeper, dataDir, usersFile, pageUrl: Promise.resolve('http://page/') });
   const url = `${await runtime.start()}/`;
   let stopped: Promise<void> | undefined;
-  const stop = () => (stopped ??= service.stop().then(() => runtime.close()));
+  const stop = () => (stopped ??= Promise.all([service.stop(), keeper.stop()]).then(() => runtime.close()));
   onTestFinished(stop);
   async function feed(...results: Result[]) {
     for (const result of results) {

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { layoutOf } from '@fringewatch/contracts/history';
 import { seededRandom, shuffled } from '@fringewatch/field';
-import { layoutOf } from '@fringewatch/views';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { doubted, frameOf, resultOf, START_MS, starSite } from '../../../test/support/made-up-results.ts';
 import { ALL_TIME, Archive, DEFAULT_RETENTION, type NewFrame } from './index.ts';

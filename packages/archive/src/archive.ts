@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Action, FrameReadings, SiteEvent, TrackedFrame } from '@fringewatch/contracts';
+import { type Layout, runOf } from '@fringewatch/contracts/history';
 import type { Damage } from '@fringewatch/runtime/repair';
-import { type Layout, runOf } from '@fringewatch/views';
 import { AgeClock } from './age-clock.ts';
 import { Blocks, type TimeRange } from './blocks.ts';
 import { ARCHIVE_FILE, Database } from './database.ts';

@@ -24,7 +24,7 @@ export class Database {
     this.wal = new WalSync(path);
     if (mode === 'read' && !existsSync(path))
       throw new InputError(
-        `There is no archive in ${dirname(path)}. Give the --data-dir of the process with the web role.`,
+        `There is no archive in ${dirname(path)}. Give the --data-dir of the process that serves the page.`,
       );
     try {
       if (mode === 'write') {

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { layoutOf } from '@fringewatch/views';
+import { layoutOf } from '@fringewatch/contracts/history';
 import Sqlite from 'libsql';
 import { expect, it, onTestFinished } from 'vitest';
 import { frameOf, resultOf, START_MS, starSite } from '../../../test/support/made-up-results.ts';

@@ -1,5 +1,5 @@
 // The history's points at each coarser step, kept up as frames arrive, so that a month is drawn without reading it.
-import { type Run, runsByStep, type Sample, sampleOf, unsureShare } from '@fringewatch/views';
+import { type Run, runsByStep, type Sample, sampleOf, unsureShare } from '@fringewatch/contracts/history';
 import type { TimeRange } from './blocks.ts';
 import type { Database } from './database.ts';
 

@@ -20,3 +20,4 @@ export * from './shared-notices.ts';
 export * from './sink.ts';
 export * from './stage.ts';
 export * from './waiting.ts';
+export { lockFile } from './log/sqlite-file.ts';

@@ -1,6 +1,6 @@
 import type { SiteEvent, TrackedFrame } from '@fringewatch/contracts';
+import type { Layout } from '@fringewatch/contracts/history';
 import type { DashboardOptions } from './dashboard.ts';
-import type { Layout } from './data/layout.ts';
 import { html, setText } from './draw/dom.ts';
 import { directionsPanel } from './panels/directions.ts';
 import { eventsPanel } from './panels/events.ts';

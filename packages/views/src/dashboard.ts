@@ -1,5 +1,5 @@
 import type { ArrayMessage, SiteEvent, TrackedFrame } from '@fringewatch/contracts';
-import type { Layout } from './data/layout.ts';
+import type { Layout } from '@fringewatch/contracts/history';
 import { html } from './draw/dom.ts';
 import { arrayPanel } from './panels/array.ts';
 import { directionsPanel } from './panels/directions.ts';

@@ -1,4 +1,4 @@
-import type { PathSample } from './data/sample.ts';
+import type { PathSample } from '@fringewatch/contracts/history';
 import { bearingText, decimal } from './data/words.ts';
 import { html, slotName } from './draw/dom.ts';
 import { skyGlyph } from './panels/sky.ts';

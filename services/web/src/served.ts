@@ -1,10 +1,10 @@
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import type { ServiceContext } from '@fringewatch/runtime';
 import type { Guard } from './access/guard.ts';
 import { HttpError } from './http.ts';
 import type { ArchiveJobs } from './jobs/archive-jobs.ts';
 import type { ArrayChecks } from './site/array-checks.ts';
 import type { Failures } from './site/failures.ts';
-import type { LiveSite } from './site/live-site.ts';
 
 /** What the page's routes and the API's answer from. */
 export interface Served {

@@ -8,9 +8,9 @@ import type {
   TrackedFrame,
   WeeklySilence,
 } from '@fringewatch/contracts';
+import type { Layout, PlacedEvent, Sample } from '@fringewatch/contracts/history';
 import type { Commissioning } from '@fringewatch/estimation/commissioning';
 import type { Status } from '@fringewatch/field';
-import type { Layout, PlacedEvent, Sample } from '@fringewatch/views';
 import type { PeriodSummary } from './report/summary-types.ts';
 
 /** A sample of the history stands for the frames of one step. */

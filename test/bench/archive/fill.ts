@@ -1,9 +1,9 @@
 // Solving a month would take hours, so a solved stretch is stored again and again under later times. That flatters
 // nothing, since the archive compresses each block by itself and a block is far shorter than the stretch.
 import { Archive } from '@fringewatch/archive';
+import { LiveSite } from '@fringewatch/archive/keeper';
 import type { Result, SiteEvent } from '@fringewatch/contracts';
 import { replayerOf } from '../../../services/cli/src/learning/learnt.ts';
-import { LiveSite } from '../../../services/web/src/site/live-site.ts';
 import { type Scene, SITE, sweepsOf } from './scenes.ts';
 
 const STRETCH = 1500;

@@ -1,8 +1,8 @@
+import { layoutOf } from '@fringewatch/contracts/history';
 import { dbmOfAmplitude, fieldAt } from '@fringewatch/field';
 import { expect, it } from 'vitest';
 import { frameOf, starSite, THREE_WAVES } from '../../../../test/support/made-up-results.ts';
 import { followsFit, patternOf, portValuesOf } from './fringes.ts';
-import { layoutOf } from './layout.ts';
 
 const site = starSite();
 const layout = layoutOf(site);

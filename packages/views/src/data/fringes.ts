@@ -1,6 +1,6 @@
 import type { PortState, TrackedFrame } from '@fringewatch/contracts';
+import type { Layout } from '@fringewatch/contracts/history';
 import { amplitudeOf, type Axis, type Component, dbmOfAmplitude, type Port, toAperture } from '@fringewatch/field';
-import type { Layout } from './layout.ts';
 
 export interface PortValue extends Port {
   measuredDbm: number | null;

@@ -1,6 +1,6 @@
+import type { PlacedEvent } from '@fringewatch/contracts/history';
 import { expect, it } from 'vitest';
 import { newsAt } from './news.ts';
-import type { PlacedEvent } from './sample.ts';
 
 const placed = (at: number, type: string, time: string | null = new Date(at).toISOString()) =>
   ({ at, event: { type, time } }) as PlacedEvent;

@@ -1,5 +1,5 @@
 import type { EventType, SiteEvent } from '@fringewatch/contracts';
-import type { PlacedEvent } from './sample.ts';
+import type { PlacedEvent } from '@fringewatch/contracts/history';
 
 const CHANGES: EventType[] = ['appeared', 'vanished', 'moved', 'level', 'changed'];
 /** Long enough for someone who was out of the room. */

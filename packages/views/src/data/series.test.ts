@@ -1,9 +1,8 @@
+import { layoutOf, type PathSample, type Sample } from '@fringewatch/contracts/history';
 import { compassDeg } from '@fringewatch/field';
 import { starSite } from '../../../../test/support/made-up-results.ts';
-import { layoutOf } from './layout.ts';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import type { PathSample, Sample } from './sample.ts';
 import { compassCutDeg, directionsIn, seriesOf, withGaps } from './series.ts';
 
 const sample = (at: number, value = 0, track: number | null = 1, unsure = 0): Sample => [

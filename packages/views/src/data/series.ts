@@ -1,6 +1,5 @@
+import { isMast, type Layout, type PathSample, type PlacedEvent, type Sample } from '@fringewatch/contracts/history';
 import { compassDeg } from '@fringewatch/field';
-import { isMast, type Layout } from './layout.ts';
-import type { PathSample, PlacedEvent, Sample } from './sample.ts';
 
 export interface Series {
   /** Null where a line must break. */

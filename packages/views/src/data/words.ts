@@ -1,8 +1,7 @@
 import type { TrackedFrame } from '@fringewatch/contracts';
+import { isMast, type Layout, realPathsOf } from '@fringewatch/contracts/history';
 // Not from the index, which would bring the schemas into the page.
 import { firstFew } from '@fringewatch/contracts/words';
-import { isMast, type Layout } from './layout.ts';
-import { realPathsOf } from './paths.ts';
 
 /** With a true minus sign, and none on a value that rounds to zero. */
 export function decimal(value: number, digits: number): string {

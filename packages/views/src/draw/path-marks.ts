@@ -1,5 +1,5 @@
+import type { Path } from '@fringewatch/contracts/history';
 import type { Component } from '@fringewatch/field';
-import type { Path } from '../data/paths.ts';
 import { signed } from '../data/words.ts';
 import { slotName, svg } from './dom.ts';
 import { label, type Point, segment, type Size } from './plot.ts';

@@ -1,6 +1,6 @@
 import type { ArrayMessage } from '@fringewatch/contracts';
+import type { Layout } from '@fringewatch/contracts/history';
 import type { ArrayReport, PortTerms } from '@fringewatch/field';
-import type { Layout } from '../data/layout.ts';
 import { clockOf, counted, decimal } from '../data/words.ts';
 import { badge } from '../draw/badge.ts';
 import { html, setChildren, setText } from '../draw/dom.ts';

@@ -1,7 +1,6 @@
 import type { SiteEvent, TrackedFrame } from '@fringewatch/contracts';
+import { isMast, type Layout, type Path, pathsOf, rivalsOf } from '@fringewatch/contracts/history';
 import { type Component, type Fade, type Position, TOTAL_FADE_DB } from '@fringewatch/field';
-import { isMast, type Layout } from '../data/layout.ts';
-import { type Path, pathsOf, rivalsOf } from '../data/paths.ts';
 import { counted, decimal } from '../data/words.ts';
 import { html, panel, setText } from '../draw/dom.ts';
 import { nameOf, type PathScene, SIGMAS } from '../draw/path-marks.ts';

@@ -1,6 +1,5 @@
 import type { EventType, SiteEvent } from '@fringewatch/contracts';
-import type { Layout } from '../data/layout.ts';
-import type { PlacedEvent } from '../data/sample.ts';
+import type { Layout, PlacedEvent } from '@fringewatch/contracts/history';
 import { clockOf, frameNoun } from '../data/words.ts';
 import { badge, type Tone } from '../draw/badge.ts';
 import { html, panel } from '../draw/dom.ts';

@@ -1,6 +1,5 @@
 import type { SiteEvent, TrackedFrame } from '@fringewatch/contracts';
-import type { Layout } from '../data/layout.ts';
-import { receivedDbmOf } from '../data/received.ts';
+import { type Layout, receivedDbmOf } from '@fringewatch/contracts/history';
 import { clockOf, decimal, describeFit, STATUS_WORDS } from '../data/words.ts';
 import { badge } from '../draw/badge.ts';
 import { type Child, html, setChildren } from '../draw/dom.ts';

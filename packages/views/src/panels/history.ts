@@ -1,7 +1,6 @@
 import type { SiteEvent } from '@fringewatch/contracts';
+import type { Layout, PathSample, PlacedEvent, Sample } from '@fringewatch/contracts/history';
 import { compassDeg } from '@fringewatch/field';
-import type { Layout } from '../data/layout.ts';
-import type { PathSample, PlacedEvent, Sample } from '../data/sample.ts';
 import { compassCutDeg, directionsIn, seriesOf, silencesOf, withGaps } from '../data/series.ts';
 import { frameNoun, plain } from '../data/words.ts';
 import { onArrowKeys } from '../draw/arrow-keys.ts';

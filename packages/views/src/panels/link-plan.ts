@@ -1,6 +1,5 @@
+import { type Layout, type Path, realPathsOf } from '@fringewatch/contracts/history';
 import { type Component, cosinesOf, type Fade, type PathAnchor, RADIANS_PER_DEGREE } from '@fringewatch/field';
-import type { Layout } from '../data/layout.ts';
-import { type Path, realPathsOf } from '../data/paths.ts';
 import { counted, decimal } from '../data/words.ts';
 import { html, panel, setText, slotName, svg } from '../draw/dom.ts';
 import { boxAround, freePlace, nameOf, SIGMAS } from '../draw/path-marks.ts';

@@ -1,6 +1,5 @@
+import type { Layout, Path } from '@fringewatch/contracts/history';
 import { type Anchor, compassDeg, type Component, type Fading, signedDeg } from '@fringewatch/field';
-import type { Layout } from '../data/layout.ts';
-import type { Path } from '../data/paths.ts';
 import { decimal, plain, signed } from '../data/words.ts';
 import { type Child, html, slotName } from '../draw/dom.ts';
 import { nameOf } from '../draw/path-marks.ts';

@@ -1,4 +1,4 @@
-import type { PlacedEvent, Sample } from '../data/sample.ts';
+import type { PlacedEvent, Sample } from '@fringewatch/contracts/history';
 import { seriesOf, withGaps } from '../data/series.ts';
 import { html, slotName } from '../draw/dom.ts';
 import type { Range } from '../draw/plot.ts';

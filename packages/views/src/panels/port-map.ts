@@ -1,7 +1,7 @@
 import type { PortState, TrackedFrame } from '@fringewatch/contracts';
+import { alongM, isMast, isSolid, type Layout } from '@fringewatch/contracts/history';
 import { amplitudeOf, type Axis, fromAperture, type Port } from '@fringewatch/field';
 import { type Pattern, patternOf, type PortValue, portValuesOf } from '../data/fringes.ts';
-import { alongM, isMast, isSolid, type Layout } from '../data/layout.ts';
 import { listed, plain } from '../data/words.ts';
 import { onArrowKeys } from '../draw/arrow-keys.ts';
 import { html, panel, setChildren, setText, svg, zoom } from '../draw/dom.ts';

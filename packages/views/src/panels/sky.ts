@@ -1,6 +1,5 @@
+import { isSolid, type Layout, type PathSample } from '@fringewatch/contracts/history';
 import { compassDeg, type Component, RADIANS_PER_DEGREE, type Sector } from '@fringewatch/field';
-import { isSolid, type Layout } from '../data/layout.ts';
-import type { PathSample } from '../data/sample.ts';
 import { plain } from '../data/words.ts';
 import { slotName, svg } from '../draw/dom.ts';
 import { pathMarks, type PathScene, SIGMAS, textBox } from '../draw/path-marks.ts';

@@ -1,7 +1,7 @@
 import type { TrackedFrame } from '@fringewatch/contracts';
+import { alongM, isMast, type Layout } from '@fringewatch/contracts/history';
 import { type Axis, fromAperture, type Line } from '@fringewatch/field';
 import { followsFit, type Pattern, patternOf, type PortValue, portValuesOf } from '../data/fringes.ts';
-import { alongM, isMast, type Layout } from '../data/layout.ts';
 import { decimal } from '../data/words.ts';
 import { html, panel } from '../draw/dom.ts';
 import {

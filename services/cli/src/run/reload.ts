@@ -14,6 +14,8 @@ const IGNORED_KEYS: Partial<Record<Role, (keyof Site)[]>> = {
 };
 
 export function isAffected(role: Role, old: readonly Site[], fresh: readonly Site[]): boolean {
+  // The page gets its sites from the archive's keeper, which takes up an edit while it runs.
+  if (role === 'web') return false;
   const seen = (site: Site): object => ({
     ...site,
     ...Object.fromEntries((IGNORED_KEYS[role] ?? []).map((key) => [key, null])),

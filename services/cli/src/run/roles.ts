@@ -1,11 +1,16 @@
+import type { ArchiveKeeper } from '@fringewatch/archive/keeper';
 import type { Role, Service, ServiceContext } from '@fringewatch/runtime';
 import type { RunSettings } from './settings.ts';
 
-/** One with `reload` takes up edited sites by itself. Any other is stopped and started again. */
-export type RunningRole = Service & { reload?: () => void };
+/** What the roles of one process share besides their context. */
+export interface Shared {
+  /** It is known once the process listens. */
+  pageUrl: Promise<string>;
+  /** A process that serves the page always has one. */
+  keeper?: ArchiveKeeper;
+}
 
-/** `pageUrl` is known once the process listens. */
-type Starter = (context: ServiceContext, settings: RunSettings, pageUrl: Promise<string>) => Promise<RunningRole>;
+type Starter = (context: ServiceContext, settings: RunSettings, shared: Shared) => Promise<Service>;
 
 /** A process loads only the roles that it runs. */
 export const STARTERS: Record<Role, Starter> = {
@@ -16,15 +21,10 @@ export const STARTERS: Record<Role, Starter> = {
   windowing: async (context) => (await import('@fringewatch/windowing')).startWindowing(context),
   solver: async (context, { workers }) => (await import('@fringewatch/solver')).startSolver(context, { workers }),
   monitor: async (context) => (await import('@fringewatch/monitor')).startMonitor(context),
-  notifier: async (context, _, pageUrl) => (await import('@fringewatch/notifier')).startNotifier(context, { pageUrl }),
+  notifier: async (context, _, { pageUrl }) =>
+    (await import('@fringewatch/notifier')).startNotifier(context, { pageUrl }),
   recorder: async (context, { influx, recordEverySweep }) =>
     (await import('@fringewatch/recorder')).startRecorder(context, { server: influx!, everySweep: recordEverySweep }),
-  web: async (context, { dataDir, retention, usersFile, roles }, pageUrl) =>
-    (await import('@fringewatch/web')).startWeb(context, {
-      dataDir,
-      retention,
-      usersFile,
-      pageUrl,
-      serves: roles.includes('web'),
-    }),
+  web: async (context, { dataDir, usersFile }, { pageUrl, keeper }) =>
+    (await import('@fringewatch/web')).startWeb(context, { keeper: keeper!, dataDir, usersFile, pageUrl }),
 };

@@ -1,3 +1,4 @@
+import type { ArchiveKeeper } from '@fringewatch/archive/keeper';
 import { messageOf, type Site } from '@fringewatch/contracts';
 import type { Role, Runtime, Service } from '@fringewatch/runtime';
 import { collectDefaultMetrics } from 'prom-client';
@@ -5,18 +6,19 @@ import { renewCertificates } from './certificates.ts';
 import { LastingIntake } from './lasting-intake.ts';
 import { DEFAULT_PAGE_URL, ownPageUrl } from './page-url.ts';
 import { checkReloadable, isAffected } from './reload.ts';
-import { type RunningRole, STARTERS } from './roles.ts';
+import { STARTERS } from './roles.ts';
 import type { RunSettings } from './settings.ts';
 import type { Running } from './stopping.ts';
 
 /** The roles of one process: it starts them, and starts them again on edited site files. */
 export class Roles {
   /** The last stage first, so that a stage's consumers exist before it does. */
-  private readonly started = new Map<Role, RunningRole>();
+  private readonly started = new Map<Role, Service>();
   private readonly others: Running = [];
   private readonly intake = new LastingIntake();
   private readonly pageUrl: Promise<string>;
   private settlePageUrl!: (url: string) => void;
+  private keeper: ArchiveKeeper | undefined;
   private reloadProblem: string | undefined;
   private certificateProblem: string | undefined;
 
@@ -32,11 +34,15 @@ export class Roles {
   }
 
   async start(): Promise<void> {
-    const { roles, influx, redis, usersFile } = this.settings;
-    // On SQLite no other process can keep the archive, so this one does even without the page.
-    const archives = !redis && roles.includes('monitor') && !roles.includes('web');
-    for (const role of [...roles, ...(archives ? (['web'] as const) : [])].reverse())
-      this.started.set(role, await this.startRole(role));
+    const { roles, influx, redis, usersFile, dataDir, retention } = this.settings;
+    // The page reads the archive of its own process. On SQLite, no other process could keep one, even without the page.
+    if (roles.includes('web') || (!redis && roles.includes('monitor'))) {
+      const { keepArchive } = await import('@fringewatch/archive/keeper');
+      const owner = roles.includes('web') ? 'web' : 'monitor';
+      this.keeper = await keepArchive(this.runtime.contextFor(owner), dataDir, retention);
+      this.others.push(['archive', this.keeper]);
+    }
+    for (const role of roles.toReversed()) this.started.set(role, await this.startRole(role));
     const context = this.runtime.contextFor(roles[0]);
     context.health.probe('reload', 'notice', () => this.reloadProblem);
     context.health.probe('certificates', 'notice', () => this.certificateProblem);
@@ -72,15 +78,13 @@ export class Roles {
         'The site files were not reloaded, and the old ones still run',
       );
     }
-    const restarted = [...this.started]
-      .filter(([role, { reload }]) => !reload && isAffected(role, sites, fresh))
-      .map(([role]) => role);
+    const restarted = [...this.started.keys()].filter((role) => isAffected(role, sites, fresh));
     await this.restart(
       restarted.filter((role) => role !== 'acquisition'),
       () => {
         // Every context holds this very list.
         sites.splice(0, sites.length, ...fresh);
-        for (const service of this.started.values()) service.reload?.();
+        this.keeper?.reload();
       },
     );
     // By itself, so that the instruments are left unread for as short a time as can be.
@@ -113,18 +117,18 @@ export class Roles {
   }
 
   /** A role's own metrics go with it, since it registers them at each start. */
-  private async startRole(role: Role): Promise<RunningRole> {
+  private async startRole(role: Role): Promise<Service> {
     const context = this.intake.around(this.runtime.contextFor(role));
     const { registry } = context.metrics;
     // The log's metrics come with its first use, and are the process's.
     if (role !== 'acquisition') void context.log;
     const names = (): string[] => registry.getMetricsAsArray().map(({ name }) => name);
     const before = names();
-    const service = await STARTERS[role](context, this.settings, this.pageUrl);
+    const service = await STARTERS[role](context, this.settings, { pageUrl: this.pageUrl, keeper: this.keeper });
     const own = names().filter((name) => !before.includes(name));
     let stopped: Promise<void> | undefined;
     const stop: Service['stop'] = () =>
       (stopped ??= service.stop().then(() => own.forEach((name) => registry.removeSingleMetric(name))));
-    return { reload: service.reload, stop };
+    return { stop };
   }
 }

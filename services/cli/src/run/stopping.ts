@@ -1,20 +1,22 @@
 import { messageOf } from '@fringewatch/contracts';
 import { type Role, type Runtime, type Service, withDeadline } from '@fringewatch/runtime';
 
+type Part = Role | 'archive';
+
 /**
  * Stages stop in the order that data flows, so that each drains into one that still runs. Each step has until this
  * long after the signal; what it has not finished by then stays in the log.
  */
-const STOPS: { roles: Role[]; byMs: number }[] = [
+const STOPS: { roles: Part[]; byMs: number }[] = [
   { roles: ['acquisition'], byMs: 2000 },
   { roles: ['windowing'], byMs: 3500 },
   { roles: ['solver'], byMs: 5700 },
   { roles: ['monitor'], byMs: 6300 },
-  { roles: ['notifier', 'recorder', 'web'], byMs: 7500 },
+  { roles: ['notifier', 'recorder', 'web', 'archive'], byMs: 7500 },
 ];
 const CLOSED_BY_MS = 9000;
 
-export type Running<Started = Service> = [Role, Started][];
+export type Running = [Part, Service][];
 
 export async function stopInOrder(runtime: Pick<Runtime, 'logger' | 'close'>, running: Running): Promise<void> {
   const startMs = performance.now();

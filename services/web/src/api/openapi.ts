@@ -1,70 +1,51 @@
+import swagger from '@fastify/swagger';
+import type { FastifyInstance, FastifySchema } from 'fastify';
+import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import type { Operation } from './operation.ts';
-import { type SchemaName, SCHEMAS } from './schemas.ts';
+import { SCHEMAS } from './schemas.ts';
 
-function jsonSchemaOf(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
-  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: 'input' });
-  return rest;
-}
+for (const [id, schema] of Object.entries(SCHEMAS)) z.globalRegistry.add(schema, { ...schema.meta(), id });
 
-const json = (schema: object): object => ({ 'application/json': { schema } });
-const named = (name: SchemaName): object => ({ $ref: `#/components/schemas/${name}` });
+const pageOf = (item: z.ZodType): z.ZodType =>
+  z.looseObject({ items: z.array(item), next: z.string().nullable().describe('The URL of the next page') });
 
-const listOf = (name: SchemaName): object => ({
-  type: 'object',
-  required: ['items', 'next'],
-  properties: {
-    items: { type: 'array', items: named(name) },
-    next: { type: ['string', 'null'], description: 'The URL of the next page' },
-  },
-});
-
-function described({ name, method, path, summary, query, body, status, gives, givesFile }: Operation): object {
-  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
-    name,
-    in: 'path',
-    required: true,
-    schema: { type: 'string' },
-  }));
-  const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
-  const inQuery = Object.entries(properties).map(([name, schema]) => ({
-    name,
-    in: 'query',
-    ...(required.includes(name) && { required: true }),
-    schema,
-  }));
-  const content = givesFile
-    ? { [givesFile]: { schema: { type: 'string' } } }
-    : gives && json(Array.isArray(gives) ? listOf(gives[0]) : named(gives));
+export function routeSchemaOf(operation: Operation): FastifySchema {
+  const { name, method, summary, query, body, status = 200, gives, givesFile } = operation;
+  const json = gives && (Array.isArray(gives) ? pageOf(SCHEMAS[gives[0]]) : SCHEMAS[gives]);
+  const answer = (description: string, schema = givesFile ? z.string() : json, type = givesFile): object =>
+    schema
+      ? { description, content: { [type ?? 'application/json']: { schema } } }
+      : z.undefined().describe(description);
   return {
     operationId: name,
     summary,
-    parameters: [...inPath, ...inQuery],
-    requestBody: body && { required: !body.safeParse({}).success, content: json(jsonSchemaOf(body)) },
-    responses: {
-      [status ?? 200]: { description: 'Done', content },
-      ...(method !== 'get' && {
-        202: { description: 'Logged. It takes effect once a backlog is worked off', content },
-      }),
-      default: { description: 'Refused, with the cause', content: json(named('Error')) },
+    ...(query && { querystring: query }),
+    ...(body && { body }),
+    response: {
+      [status]: answer('Done'),
+      ...(method !== 'get' && { 202: answer('Logged. It takes effect once a backlog is worked off') }),
+      default: answer('Refused, with the cause', SCHEMAS.Error, 'application/json'),
     },
   };
 }
 
-export function openApiOf(operations: Operation[]): object {
-  const paths: Record<string, object> = {};
-  for (const operation of operations)
-    paths[operation.path] = { ...paths[operation.path], [operation.method]: described(operation) };
-  return {
-    openapi: '3.1.0',
-    info: { title: 'fringewatch', version: '1' },
-    // Relative to this document, so that it holds under any path of a proxy.
-    servers: [{ url: '.' }],
-    security: [{}, { token: [] }],
-    paths,
-    components: {
-      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
-      schemas: Object.fromEntries(Object.entries(SCHEMAS).map(([name, schema]) => [name, jsonSchemaOf(schema)])),
+/** Makes `scope.swagger()` describe the routes that are added from now on. */
+export async function describeRoutes(scope: FastifyInstance, root: string): Promise<void> {
+  // The schemas only describe. Each operation checks its own input, in order to name a mistake in plain words.
+  scope.setValidatorCompiler(() => () => true);
+  scope.setSerializerCompiler(() => (answer) => JSON.stringify(answer));
+  await scope.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'fringewatch', version: '1' },
+      // Relative to this document, so that it holds under any path of a proxy.
+      servers: [{ url: '.' }],
+      security: [{}, { token: [] }],
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
     },
-  };
+    stripBasePath: false,
+    transform: (route) => jsonSchemaTransform({ ...route, url: route.url.slice(root.length) }),
+    transformObject: jsonSchemaTransformObject,
+  });
 }

@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import type { Command } from '@fringewatch/contracts';
 import type { z } from 'zod';
 import type { Served } from '../served.ts';
-import type { LiveSite } from '../site/live-site.ts';
 import type { Page } from './paging.ts';
 import type { SchemaName } from './schemas.ts';
 

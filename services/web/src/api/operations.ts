@@ -1,11 +1,11 @@
 import { type Alert, linksOf } from '@fringewatch/alerts';
 import type { TimeRange } from '@fringewatch/archive';
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import { quoted } from '@fringewatch/contracts';
-import { receivedDbmOf } from '@fringewatch/views';
+import { receivedDbmOf } from '@fringewatch/contracts/history';
 import { checked, HttpError } from '../http.ts';
 import { summaryOf } from '../site/condition.ts';
 import { lastingSilences, listedAlert } from '../site/listing.ts';
-import type { LiveSite } from '../site/live-site.ts';
 import { addSilence } from './add-silence.ts';
 import { DOWNLOADS } from './downloads.ts';
 import { type Call, type Operation, whole } from './operation.ts';

@@ -3,22 +3,24 @@ import { PUBLIC } from '../access/guard.ts';
 import { isProxied } from '../access/origin.ts';
 import { HttpError } from '../http.ts';
 import { type Served, siteNamed } from '../served.ts';
-import { submit } from '../site/follow.ts';
-import { openApiOf } from './openapi.ts';
+import { submit } from '../site/submit.ts';
+import { describeRoutes, routeSchemaOf } from './openapi.ts';
 import type { Download } from './operation.ts';
 import { OPERATIONS } from './operations.ts';
 
 const ROOT = '/api/v1';
 
-export function addApiRoutes(scope: FastifyInstance, served: Served): void {
-  scope.get(`${ROOT}/openapi.json`, PUBLIC, () => openApiOf(OPERATIONS));
+export async function addApiRoutes(scope: FastifyInstance, served: Served): Promise<void> {
+  scope.get(`${ROOT}/openapi.json`, PUBLIC, () => scope.swagger());
   scope.all(`${ROOT}/*`, () => {
     throw new HttpError(404, `No such route. They are described at ${ROOT}/openapi.json`);
   });
+  await describeRoutes(scope, ROOT);
   for (const operation of OPERATIONS) {
     scope.route<{ Params: { site?: string; id?: string } }>({
       method: operation.method.toUpperCase(),
       url: ROOT + operation.path.replace(/\{(\w+)\}/g, ':$1'),
+      schema: routeSchemaOf(operation),
       async handler(request, reply) {
         const { params, query, body } = request;
         const [pageUrl, by] = [await served.pageUrl, served.guard.authorOf(request)];

@@ -1,8 +1,8 @@
 // What an operator can tell a site about its paths.
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import { InputError, type PathLabel, quoted } from '@fringewatch/contracts';
-import { realPathsOf } from '@fringewatch/views';
+import { realPathsOf } from '@fringewatch/contracts/history';
 import { checked, HttpError } from '../http.ts';
-import type { LiveSite } from '../site/live-site.ts';
 import { type Call, type Operation, whole } from './operation.ts';
 import { anchorBodySchema, labelBodySchema, remarkSchema } from './schemas.ts';
 

@@ -1,15 +1,7 @@
 // The first page of a period's report: what a reader needs who will read nothing else.
+import type { PlacedEvent, Sample } from '@fringewatch/contracts/history';
 import { TOTAL_FADE_DB } from '@fringewatch/field';
-import {
-  clockOf,
-  counted,
-  decimal,
-  duration,
-  isChange,
-  listed,
-  type PlacedEvent,
-  type Sample,
-} from '@fringewatch/views';
+import { clockOf, counted, decimal, duration, isChange, listed } from '@fringewatch/views';
 import { type Child, html } from '@fringewatch/views/browser';
 import type { PeriodSummary } from '../report/summary-types.ts';
 import { percent } from './summary-view.ts';

@@ -1,5 +1,6 @@
 import type { TrackedFrame } from '@fringewatch/contracts';
-import { bearingText, decimal, realPathsOf } from '@fringewatch/views';
+import { realPathsOf } from '@fringewatch/contracts/history';
+import { bearingText, decimal } from '@fringewatch/views';
 import { html } from '@fringewatch/views/browser';
 import type { SiteUpdate } from '../wire.ts';
 import { commentInput, field, note, openDialog } from './dialog.ts';

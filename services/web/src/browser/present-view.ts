@@ -1,5 +1,6 @@
 import type { ArrayMessage, TrackedFrame } from '@fringewatch/contracts';
-import { type Layout, newsAt, type PlacedEvent, type Sample } from '@fringewatch/views';
+import type { Layout, PlacedEvent, Sample } from '@fringewatch/contracts/history';
+import { newsAt } from '@fringewatch/views';
 import { createDashboard, type Dashboard, type DashboardOptions, html } from '@fringewatch/views/browser';
 import type { SiteUpdate, Span } from '../wire.ts';
 

@@ -1,4 +1,5 @@
-import { clockOf, counted, describeSite, duration, type Layout } from '@fringewatch/views';
+import type { Layout } from '@fringewatch/contracts/history';
+import { clockOf, counted, describeSite, duration } from '@fringewatch/views';
 import { type DashboardOptions, html, setText } from '@fringewatch/views/browser';
 import { type SiteUpdate, SPANS } from '../wire.ts';
 import { hashOf, momentAt, type Place } from './address.ts';

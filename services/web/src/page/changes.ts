@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ALL_TIME } from '@fringewatch/archive';
-import type { LiveSite } from '../site/live-site.ts';
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import type { SiteChanges, Span } from '../wire.ts';
 import { eventsOf, reachMsOf, samplesOf, wholeSteps } from './history.ts';
 

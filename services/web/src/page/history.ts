@@ -1,7 +1,7 @@
 import { foldEvents } from '@fringewatch/alerts';
 import { SAMPLE_STEPS_MS, type TimeRange } from '@fringewatch/archive';
-import { type PlacedEvent, runOf, runsByStep, type Sample, sampleOf } from '@fringewatch/views';
-import type { LiveSite } from '../site/live-site.ts';
+import type { LiveSite } from '@fringewatch/archive/keeper';
+import { type PlacedEvent, runOf, runsByStep, type Sample, sampleOf } from '@fringewatch/contracts/history';
 import type { Span } from '../wire.ts';
 
 /** Reading more frames or samples than this for one chart would hold up the process. */

@@ -1,7 +1,7 @@
 import { ALL_TIME, type ArchivedFrame, type TimeRange } from '@fringewatch/archive';
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import type { PathState, SiteEvent, TrackedFrame } from '@fringewatch/contracts';
 import { actionsOn } from '../site/listing.ts';
-import type { LiveSite } from '../site/live-site.ts';
 import type { Moment, ShownFrame, Span } from '../wire.ts';
 import { eventsOf, reachMsOf, samplesOf, wholeSteps } from './history.ts';
 

@@ -1,4 +1,4 @@
-import { layoutOf } from '@fringewatch/views';
+import { layoutOf } from '@fringewatch/contracts/history';
 import { expect, it } from 'vitest';
 import { doubted, frameOf, resultOf, starSite } from '../../../../test/support/made-up-results.ts';
 import { Digest } from './digest.ts';

@@ -1,6 +1,14 @@
 import { foldEvents } from '@fringewatch/alerts';
 import { type ArrayMessage, arrayMessageOf, type SiteEvent, type TrackedFrame } from '@fringewatch/contracts';
-import { joinRuns, type Layout, type PlacedEvent, roundedOrNull, type Run, runOf, sampleOf } from '@fringewatch/views';
+import {
+  joinRuns,
+  type Layout,
+  type PlacedEvent,
+  roundedOrNull,
+  type Run,
+  runOf,
+  sampleOf,
+} from '@fringewatch/contracts/history';
 import type { ReportData, ReportFrame } from '../wire.ts';
 
 const MOST_RUNS = 1000;

@@ -1,6 +1,6 @@
 import type { Archive, TimeRange } from '@fringewatch/archive';
 import { InputError, type Site, type SiteEvent } from '@fringewatch/contracts';
-import type { Layout } from '@fringewatch/views';
+import type { Layout } from '@fringewatch/contracts/history';
 import type { Digest } from './digest.ts';
 import { OpenAlerts } from './open-alerts.ts';
 import type { PeriodSummary } from './summary-types.ts';

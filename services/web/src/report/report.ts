@@ -1,7 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import type { Archive, TimeRange } from '@fringewatch/archive';
 import type { Estimate, Result, Site } from '@fringewatch/contracts';
-import { clockOf, layoutOf } from '@fringewatch/views';
+import { layoutOf } from '@fringewatch/contracts/history';
+import { clockOf } from '@fringewatch/views';
 import { Digest } from './digest.ts';
 import { readPeriod } from './period.ts';
 import { asPrinted } from './printed.ts';

@@ -1,5 +1,5 @@
 import { EVENT_TYPES, type Site, type SiteEvent, type TrackedFrame } from '@fringewatch/contracts';
-import { realPathsOf, receivedDbmOf } from '@fringewatch/views';
+import { realPathsOf, receivedDbmOf } from '@fringewatch/contracts/history';
 import { LevelCounts } from './level-counts.ts';
 import { type LinkState, LinkStatistics } from './link-statistics.ts';
 import { longestOf, type Outage } from './outages.ts';

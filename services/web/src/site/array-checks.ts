@@ -1,8 +1,8 @@
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import { messageOf, type Site } from '@fringewatch/contracts';
 import type { Logger } from '@fringewatch/runtime';
 import type { ArchiveJobs } from '../jobs/archive-jobs.ts';
 import type { CheckedArray } from '../wire.ts';
-import type { LiveSite } from './live-site.ts';
 
 /** The last so many frames are checked. Fewer would miss slow weather, and more would keep a mended mistake in sight. */
 const MOST_FRAMES = 1000;

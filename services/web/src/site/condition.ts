@@ -1,8 +1,9 @@
 import { portsOf } from '@fringewatch/alerts';
+import type { Latest, LiveSite } from '@fringewatch/archive/keeper';
 import { playsRecordings, type Site, topics } from '@fringewatch/contracts';
-import { clockOf, counted, decimal, duration, isChange, realPathsOf, receivedDbmOf } from '@fringewatch/views';
+import { realPathsOf, receivedDbmOf } from '@fringewatch/contracts/history';
+import { clockOf, counted, decimal, duration, isChange } from '@fringewatch/views';
 import type { Condition, SiteSummary } from '../wire.ts';
-import type { Latest, LiveSite } from './live-site.ts';
 
 /** Until the monitor knows the site's pace. */
 const DEFAULT_SILENCE_SECONDS = 60;

@@ -1,8 +1,8 @@
 import { type Alert, isSilencedAt, linksOf, severityOf, weeklySilencesAt } from '@fringewatch/alerts';
 import { ALL_TIME } from '@fringewatch/archive';
+import type { LiveSite } from '@fringewatch/archive/keeper';
 import type { Action, Silence, SiteEvent } from '@fringewatch/contracts';
 import type { ListedAction, ListedAlert, SiteCard } from '../wire.ts';
-import type { LiveSite } from './live-site.ts';
 
 const MOST_ACTIONS = 200;
 

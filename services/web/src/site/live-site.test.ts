@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Archive } from '@fringewatch/archive';
+import { LiveSite } from '@fringewatch/archive/keeper';
 import type { Result } from '@fringewatch/contracts';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import {
@@ -17,7 +18,6 @@ import { changesSince } from '../page/changes.ts';
 import { momentOf } from '../page/moment.ts';
 import { type Moment, SPANS } from '../wire.ts';
 import { summaryOf } from './condition.ts';
-import { LiveSite } from './live-site.ts';
 
 const site = starSite();
 const [MINUTES, HOUR] = SPANS;

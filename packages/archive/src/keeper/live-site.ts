@@ -1,5 +1,4 @@
 import { type AlertState, noAlerts, stepAlerts } from '@fringewatch/alerts';
-import type { Archive, ArchivedFrame, NewFrame } from '@fringewatch/archive';
 import {
   type Action,
   type ArrayMessage,
@@ -9,7 +8,8 @@ import {
   type SiteEvent,
   type TrackedFrame,
 } from '@fringewatch/contracts';
-import { fitsLayout, type Layout, layoutOf, type Sample, runOf, sampleOf } from '@fringewatch/views';
+import { fitsLayout, type Layout, layoutOf, runOf, type Sample, sampleOf } from '@fringewatch/contracts/history';
+import type { Archive, ArchivedFrame, NewFrame } from '../archive.ts';
 
 /** The latest frame is saved whole only this often, at events, at refits and at the end. */
 const SAVE_LATEST_EVERY_MS = 10_000;
@@ -35,7 +35,7 @@ export class LiveSite {
   alerts: AlertState = noAlerts();
   /** They tell a viewer whether it has seen everything. */
   readonly counts = { frames: 0, events: 0, arrays: 0 };
-  /** Told of each action once it has taken effect. */
+  /** Called with each action once it has taken effect. */
   readonly onAction = new Set<(action: Action) => void>();
   private current!: { id: number; layout: Layout };
   private latestSavedMs = -Infinity;

@@ -1,21 +1,11 @@
-import { randomUUID } from 'node:crypto';
 import { ALERT_STATE_VERSION, restoreAlerts } from '@fringewatch/alerts';
-import {
-  type Action,
-  type Command,
-  type Instruction,
-  isSiteCommand,
-  messageOf,
-  type Result,
-} from '@fringewatch/contracts';
-import { retireSinks, runSink, type Service, type ServiceContext, streamOf, withDeadline } from '@fringewatch/runtime';
-import { HttpError } from '../http.ts';
+import { messageOf } from '@fringewatch/contracts';
+import { retireSinks, runSink, type Service, type ServiceContext } from '@fringewatch/runtime';
 import type { LiveSite } from './live-site.ts';
 
 /** Viewers ask once a second, so results may as well come in batches. */
 const GATHER_MS = 200;
 const RETRY_MS = 2000;
-const ACTION_DEADLINE_MS = 10_000;
 /** Format 1's. The archive starts from the oldest result that is kept, as the notifier's view of the alerts does. */
 const FORMER_CURSOR = 'page';
 
@@ -73,25 +63,4 @@ export function followSite(context: ServiceContext, live: LiveSite): Service {
       }
     },
   };
-}
-
-/** Logs an operator's command. False if it is safely logged, but has not yet taken effect because of a backlog. */
-export async function submit(context: ServiceContext, live: LiveSite, command: Command, by: string): Promise<boolean> {
-  const action: Action = { ...command, id: randomUUID(), time: new Date().toISOString(), by };
-  const [stream, entry] = isSiteCommand(command)
-    ? [streamOf(live.id, 'estimates'), { action } satisfies Instruction]
-    : [streamOf(live.id, 'results'), { site: live.id, events: [], action } satisfies Result];
-  let listener!: (taken: Action) => void;
-  const taken = new Promise<boolean>((resolve) =>
-    live.onAction.add((listener = ({ id }) => id === action.id && resolve(true))),
-  );
-  try {
-    await withDeadline(context.log.append(stream, [JSON.stringify(entry)]), ACTION_DEADLINE_MS, 'The log').catch(() => {
-      throw new HttpError(503, 'The log is out of reach. Try again');
-    });
-    context.logger.info({ site: live.id, action: action.kind, by }, 'An operator acted');
-    return await withDeadline(taken, ACTION_DEADLINE_MS, 'The action').catch(() => false);
-  } finally {
-    live.onAction.delete(listener);
-  }
 }

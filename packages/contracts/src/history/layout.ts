@@ -1,4 +1,3 @@
-import type { PathLabel, Site, TrackedFrame } from '@fringewatch/contracts';
 import {
   type Anchor,
   type Aperture,
@@ -9,6 +8,9 @@ import {
   type Port,
   type Sector,
 } from '@fringewatch/field';
+import type { PathLabel } from '../action.ts';
+import type { Site } from '../site/site.ts';
+import type { TrackedFrame } from '../result.ts';
 
 export interface Landmark {
   name: string;

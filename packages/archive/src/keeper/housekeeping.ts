@@ -1,7 +1,8 @@
-import type { Archive, EarlyLoss, Retention } from '@fringewatch/archive';
 import { messageOf } from '@fringewatch/contracts';
 import { pause, type Service, type ServiceContext } from '@fringewatch/runtime';
 import { Gauge } from 'prom-client';
+import type { Archive } from '../archive.ts';
+import type { EarlyLoss, Retention } from '../retention.ts';
 
 const EVERY_MS = 5000;
 /** A full archive deletes in bursts, and its notice must not come and go with them. */

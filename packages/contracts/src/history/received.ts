@@ -1,4 +1,4 @@
-import type { TrackedFrame } from '@fringewatch/contracts';
+import type { TrackedFrame } from '../result.ts';
 
 /** The mean power over a frame's ports. Where the estimate lacks it, as older stored ones do, the readings give it. */
 export function receivedDbmOf({ estimate, ports }: TrackedFrame): number | null {

@@ -1,14 +1,15 @@
 // Format 1 kept the page's history in `history.db`: a stream of samples per span, the last events and the last frame.
 import { describeEvent } from '@fringewatch/alerts';
-import { type Archive, SAMPLE_STEPS_MS } from '@fringewatch/archive';
 import type { Site } from '@fringewatch/contracts';
+import { fitsLayout, layoutOf, type PlacedEvent, runOf, type Sample, sampleOf } from '@fringewatch/contracts/history';
 import type { Log } from '@fringewatch/runtime';
-import { fitsLayout, layoutOf, type PlacedEvent, runOf, type Sample, sampleOf } from '@fringewatch/views';
-import { SPANS } from '../wire.ts';
+import type { Archive } from '../archive.ts';
+import { SAMPLE_STEPS_MS } from '../samples.ts';
 import { type Latest, latestNote } from './live-site.ts';
 
+const FINEST_STEP_MS = 1000;
 /** Coarsest first. A finer one holds the newest samples, whose coarser step was still open. */
-const STORED_SPANS = { '24h': 360_000, '1h': 15_000, '5m': 1000 };
+const STORED_SPANS = { '24h': 360_000, '1h': 15_000, '5m': FINEST_STEP_MS };
 const ENTRIES_PER_READ = 1000;
 
 async function valuesOf<Value>(store: Log, stream: string): Promise<Value[]> {
@@ -31,11 +32,11 @@ export async function importHistory(store: Log, archive: Archive, site: Site): P
   const spans = await Promise.all(
     Object.entries(STORED_SPANS).map(async ([name, stepMs]) => ({ stepMs, samples: await read<Sample>(name) })),
   );
-  if (latest) spans.push({ stepMs: SPANS[0].stepMs, samples: [sampleOf(runOf(latest.frame, latest.timeMs))] });
+  if (latest) spans.push({ stepMs: FINEST_STEP_MS, samples: [sampleOf(runOf(latest.frame, latest.timeMs))] });
   const [layout, nowMs] = [layoutOf(site), archive.clock.nowMs];
 
   archive.transact(() => {
-    for (const stepMs of [SPANS[0].stepMs, ...SAMPLE_STEPS_MS]) {
+    for (const stepMs of [FINEST_STEP_MS, ...SAMPLE_STEPS_MS]) {
       let reachedMs = -Infinity;
       for (const { samples } of spans.filter((span) => span.stepMs <= stepMs)) {
         for (const sample of samples.filter(([at]) => at > reachedMs))

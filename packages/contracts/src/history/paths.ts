@@ -1,5 +1,5 @@
-import type { TrackedFrame } from '@fringewatch/contracts';
 import { bearingOf, type Component, cosinesOf, NEGLIGIBLE_DB } from '@fringewatch/field';
+import type { TrackedFrame } from '../result.ts';
 
 const UNTRACKED = -1;
 

@@ -1,4 +1,5 @@
-import type { SiteEvent, TrackedFrame } from '@fringewatch/contracts';
+import type { SiteEvent } from '../event.ts';
+import type { TrackedFrame } from '../result.ts';
 import { realPathsOf } from './paths.ts';
 import { receivedDbmOf } from './received.ts';
 

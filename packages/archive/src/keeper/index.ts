@@ -1,0 +1,2 @@
+export { type ArchiveKeeper, keepArchive } from './keeper.ts';
+export { type Latest, LiveSite } from './live-site.ts';
