@@ -39,9 +39,9 @@ export interface SolveFileOptions extends SolveOptions {
   learn?: boolean;
   /** Solver threads; one per core by default. */
   workers?: number;
-  /** Hears of each row or reading that is left out. Without it, they are summed up in a process warning. */
+  /** Called for each row or reading that is left out. Without it, they are summed up in a process warning. */
   onSkip?: (cause: string, detail: string) => void;
-  /** Hears of what is assumed about the file, such as its time zone. */
+  /** Called for each assumption about the file, such as its time zone. */
   onRemark?: (text: string) => void;
 }
 
@@ -99,7 +99,8 @@ export async function* solveFile(site: Site, path: string, options: SolveFileOpt
     throw new contracts.InputError('learn: the site model needs the fit method');
   const whole = site as contracts.Site;
   const frames = framesOfFile(whole, path, options);
-  for await (const batch of solvedRecording(whole, frames, { ...solving, learn })) yield* batch.map(({ estimate }) => estimate);
+  for await (const batch of solvedRecording(whole, frames, { ...solving, learn }))
+    yield* batch.map(({ estimate }) => estimate);
 }
 
 /** The waves in what one moved antenna recorded, and the field that they make. Throws an `InputError`. */

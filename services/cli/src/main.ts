@@ -24,7 +24,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['demo', 'Run on a simulated site whose multipath changes now and then', () => import('./commands/demo.ts')],
   ['init', 'Design an array and write a commented site file', () => import('./commands/init.ts')],
   ['check', 'Say what a site can do, or find the mistakes in a newly built array', () => import('./commands/check.ts')],
-  ['calibrate', "Find each port's offset from a recording", () => import('./commands/calibrate.ts')],
+  ['calibrate', "Find each port's calibration offset from a recording", () => import('./commands/calibrate.ts')],
   ['record', "Print the readings of a site's instruments", () => import('./commands/record.ts')],
   ['export', 'Print readings, estimates or events from the archive', () => import('./commands/export.ts')],
   ['report', 'Sum up a period of the archive in one HTML file', () => import('./commands/report.ts')],
@@ -32,7 +32,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['silence', "Hold back a running site's notifications for a time", () => import('./commands/silence.ts')],
   ['notify', "Send a test alert to each of a site's destinations", () => import('./commands/notify.ts')],
   ['backup', 'Copy the data directory into one file, also while it is in use', () => import('./commands/backup.ts')],
-  ['restore', 'Return a backup into an empty data directory', () => import('./commands/restore.ts')],
+  ['restore', 'Unpack a backup into an empty data directory', () => import('./commands/restore.ts')],
   ['user', 'Add or remove a login or a token', () => import('./commands/user.ts')],
 ];
 

@@ -24,7 +24,7 @@ async function* reported<Output>(
   path: string,
   work: (frames: AsyncIterable<Frame[]>) => AsyncIterable<Output>,
 ): AsyncGenerator<Output> {
-  // A pipe may never end, so what is assumed about it is told at once.
+  // A pipe may never end, so what is assumed about it is reported at once.
   const skipped = new Skipped(path === '-' ? note : undefined);
   const progress = new Progress();
   if (path === '-' && process.stdin.isTTY) note('Reading from the terminal; end with Ctrl-D.');

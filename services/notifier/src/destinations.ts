@@ -30,7 +30,7 @@ export interface EventDestination {
   send(event: SiteEvent, abandon: AbortSignal, only?: string[]): Promise<Outcome>;
 }
 
-/** One that is told which alerts are open. */
+/** One that is sent the list of open alerts. */
 export interface AlertDestination {
   endpoint: Endpoint;
   name: string;

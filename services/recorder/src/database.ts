@@ -34,7 +34,7 @@ export class Database {
   private readonly connection: Connection;
   private giveUpAtMs = 0;
   private hasWritten = false;
-  /** Hears, once, that the database is missing although it had taken writes. */
+  /** Called once, when the database is missing although it had taken writes. */
   onVanished?: (database: string) => void;
 
   constructor(server: ServerSettings, deadlineMs?: number) {

@@ -14,7 +14,7 @@ export type SkipCause =
   | 'extra-cells'
   | 'not-a-reading';
 
-/** Hears of all that is left out of a file, and of all that is assumed about it. */
+/** Receives all that is left out of a file, and all that is assumed about it. */
 export interface Listener {
   /** Once for each cell or row. The detail names the line. */
   onSkip?: (cause: SkipCause, detail: string) => void;

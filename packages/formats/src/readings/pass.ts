@@ -30,6 +30,6 @@ export interface Pass extends Listener {
   selection: Selection;
   /** Leave a wide row's powers unread, when only its time matters. */
   timesOnly?: boolean;
-  /** Hears that times without a zone were read as UTC. */
+  /** Called when times without a zone were read as UTC. */
   onUtc?: () => void;
 }

@@ -19,7 +19,7 @@ import { type TimeColumn, timeColumnOf } from './time-column.ts';
 export interface Roles {
   header: Header;
   layout: LongLayout | WideLayout;
-  /** The whole rows that it was told from. */
+  /** The whole rows from which the roles were worked out. */
   sample: string[][];
   port?: number;
   phase?: number;

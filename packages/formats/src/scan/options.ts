@@ -13,6 +13,6 @@ export interface ScanFileOptions {
   radiusM?: number;
   /** The path of a table that gives each Touchstone file's place. */
   places?: string;
-  /** Hears of what is assumed about the input, and of the readings that are left out. */
+  /** Called for each assumption about the input, and for the readings that are left out. */
   onRemark?: (text: string) => void;
 }

@@ -46,11 +46,11 @@ export async function loadSite(path: string, { calibrated = true } = {}): Promis
   else if (typeof keys.calibration === 'string') delete keys.calibration;
 
   const site = siteOrProblems(keys, resolve(dirname(path)));
-  const told = new Set([...problems, ...unread].map((problem) => keyOf(problem.path)));
+  const reported = new Set([...problems, ...unread].map((problem) => keyOf(problem.path)));
   const all = [
     ...problems,
     ...unread,
-    ...(Array.isArray(site) ? site : await pathProblems(site)).filter((problem) => !told.has(keyOf(problem.path))),
+    ...(Array.isArray(site) ? site : await pathProblems(site)).filter((problem) => !reported.has(keyOf(problem.path))),
   ];
   if (all.length === 0 && !Array.isArray(site)) return site;
   throw new InputError(listed(all, path, lines));

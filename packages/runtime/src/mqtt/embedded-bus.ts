@@ -53,7 +53,7 @@ export class EmbeddedBus implements OwnedBus {
     private readonly settings: BrokerSettings,
     private readonly status: Status,
     private readonly logger: Logger,
-    /** Hears of each message of readings for a site that this process doesn't run. */
+    /** Called for each message of readings for a site that this process doesn't run. */
     private readonly onStray: (topic: string) => void,
   ) {
     const { listen, username, password, tls } = settings;

@@ -12,7 +12,7 @@ export interface Listener {
   broker: ServerSettings;
   take(readings: Reading[]): Promise<void>;
   drop(cause: string, detail: string): void;
-  /** Told again for as long as it lasts. */
+  /** Reported again for as long as it lasts. */
   problem(source: string, problem: string): void;
 }
 

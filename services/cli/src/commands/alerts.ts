@@ -18,7 +18,7 @@ export function define(command: Command): void {
     .addOption(
       new Option('--accept <id>', 'close this alert, taking its cause for the new normal').conflicts('acknowledge'),
     )
-    .option('--comment <text>', 'kept with either')
+    .option('--comment <text>', 'recorded with the acknowledgement or acceptance')
     .addOption(urlOption())
     .action(alerts);
 }

@@ -8,7 +8,7 @@ import { DEFAULT_PAGE_URL, pageUrlOf } from '../run/page-url.ts';
 export function define(command: Command): void {
   command
     .argument('<site>', 'the site file')
-    .addOption(new Option('--severity <severity>', "the alert's").choices(SEVERITIES).default('warning'))
+    .addOption(new Option('--severity <severity>', "the test alert's severity").choices(SEVERITIES).default('warning'))
     .action(notify);
 }
 

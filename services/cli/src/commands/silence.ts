@@ -33,12 +33,16 @@ export function define(command: Command): void {
   command
     .description("Hold back a running site's notifications for a time. Without flags, list its silences.")
     .argument('<site>', 'the site file')
-    .addOption(new Option('--for <length>', 'such as 30m, 2h or 1d').argParser(durationMs).conflicts('until'))
-    .option('--until <time>', "its end; without a zone it is the site's")
-    .option('--from <time>', 'its start (default: now)')
-    .option('--types <type,...>', 'only these events', list)
-    .option('--ports <port,...>', "only these ports' events", list)
-    .option('--comment <text>', 'why')
+    .addOption(
+      new Option('--for <length>', 'how long the silence lasts, such as 30m, 2h or 1d')
+        .argParser(durationMs)
+        .conflicts('until'),
+    )
+    .option('--until <time>', "when it ends; a time without a zone is in the site's zone")
+    .option('--from <time>', 'when it begins (default: now)')
+    .option('--types <type,...>', 'silence only these types of event', list)
+    .option('--ports <port,...>', "silence only these ports' events", list)
+    .option('--comment <text>', 'the reason for the silence')
     .addOption(new Option('--end <id>', 'end this silence now').conflicts(['for', 'until']))
     .addOption(urlOption())
     .action(silence);

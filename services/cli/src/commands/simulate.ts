@@ -53,12 +53,12 @@ export function define(command: Command): void {
     .option('--start <time>', 'the time of the first sweep', '2026-01-01T00:00:00Z')
     .option(
       '--interval-seconds <s>',
-      "between sweeps (default: the site's sweep.periodSeconds, or 1, or a whole scan)",
+      "the time between sweeps (default: the site's sweep.periodSeconds, or 1, or a whole scan)",
       realNumber(0.001, 1e6),
     )
     .option('--dwell-ms <ms>', 'read the ports one by one, this far apart, as a switch does', wholeNumber(1, 3_600_000))
     .addOption(
-      new Option('--order <order>', 'in which a switch reads the ports')
+      new Option('--order <order>', 'the order in which a switch reads the ports')
         .choices(['shuffled', 'listed'])
         .default('shuffled'),
     )

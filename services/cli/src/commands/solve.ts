@@ -42,7 +42,7 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .option(
       '--max-components <count>',
-      "the most to look for (default: the site's model.maxComponents; 4 for cottony)",
+      "the most waves to look for (default: the site's model.maxComponents; 4 for cottony)",
       wholeNumber(1, MAX_COMPONENTS),
     )
     .option(

@@ -170,7 +170,7 @@ export function tableOf(estimate: Estimate): string {
     ...(estimate.levelsMaySwap ? ["  Both paths fade, and power can't tell which has which level."] : []),
   ];
   if (components.length > 0) {
-    // The mirror image has been told in words.
+    // The mirror image has been described in words.
     const others = estimate.alternatives.slice(leadsWithMirror(estimate) ? 1 : 0);
     const { titles, rows } = componentRows([components, ...others.slice(0, MOST_ALTERNATIVES)], estimate.reference);
     lines.push(titles, ...rows.flatMap((list, index) => (index === 0 ? list : ['  or', ...list])));

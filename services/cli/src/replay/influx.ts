@@ -24,7 +24,7 @@ export interface Replacement {
 export const addInfluxOptions = (command: Command): Command =>
   command
     .option('--influx <url>', "also replace the site's results in InfluxDB over the recording's span")
-    .option('--from <time>', 'with --influx: replace from this time on; earlier sweeps only teach the site')
+    .option('--from <time>', 'with --influx: replace from this time on; earlier sweeps are only used to learn the site')
     .option('--record-every-sweep', "with --influx: record each port's power at every sweep, not once a minute");
 
 /** The points wait in a file, so that a recording which fails half way leaves InfluxDB as it was. */

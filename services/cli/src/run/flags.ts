@@ -32,7 +32,7 @@ Credentials and TLS come from the environment. SERVER is MQTT, REDIS or INFLUX:
   FRINGEWATCH_SERVER_PASSWORD      or FRINGEWATCH_SERVER_PASSWORD_FILE
   FRINGEWATCH_SERVER_CA_FILE       the authority to trust, for mqtts://, rediss:// and https://
   FRINGEWATCH_SERVER_CERT_FILE     with FRINGEWATCH_SERVER_KEY_FILE: this process's certificate
-Without --mqtt, the MQTT ones are what the embedded broker demands and presents.
+Without --mqtt, the MQTT variables set the embedded broker's own login and certificate.
 With FRINGEWATCH_HTTP_CERT_FILE and FRINGEWATCH_HTTP_KEY_FILE, the page is served over TLS.
 
 SIGHUP reads the site files and the certificates again.`;
@@ -70,7 +70,7 @@ export function addRunOptions(command: Command): Command {
       '--allow-hosts <names>',
       "other names that the server is reached under, besides this computer's and that of --public-url",
     ).argParser(hostList),
-    new Option('--users <file>', 'ask for a login to the page and the API; "fringewatch user" makes the file'),
+    new Option('--users <file>', 'require a login for the page and the API; "fringewatch user" makes the file'),
     new Option('--archive-days <days>', 'how long readings and estimates are kept')
       .argParser(wholeNumber(1, 36_500))
       .default(DEFAULT_RETENTION.days),
@@ -80,9 +80,9 @@ export function addRunOptions(command: Command): Command {
     ).argParser(wholeNumber(1)),
     new Option(
       '--data-dir <dir>',
-      "where to keep the log, the spool and the page's history (default: the user's state directory)",
+      "where to keep the archive, the log and the spool (default: the user's state directory)",
     ),
-    new Option('--only <roles>', `run some of ${ROLES.join(',')}`).argParser(roleList),
+    new Option('--only <roles>', `run only these roles, separated by commas: ${ROLES.join(', ')}`).argParser(roleList),
     new Option('--workers <count>', 'solver threads (default: one per core, up to 4)').argParser(wholeNumber(1, 256)),
     new Option('--log-limit-mb <size>', 'how much unfinished work the log may hold per site')
       .argParser(wholeNumber(1))
@@ -93,7 +93,7 @@ export function addRunOptions(command: Command): Command {
     ).argParser(wholeNumber(1)),
     new Option('--instance <name>', "this process's name in status and health (default: host name and HTTP port)"),
     new Option('--watchdog', 'exit when /healthz fails, for a supervisor to restart the process'),
-    new Option('--log-level <level>', 'the least grave lines to print').choices(LOG_LEVELS).default('info'),
+    new Option('--log-level <level>', 'the least severe messages to print').choices(LOG_LEVELS).default('info'),
   ];
   for (const option of options) {
     const variable = `FRINGEWATCH_${option.name().toUpperCase().replaceAll('-', '_')}`;

@@ -6,17 +6,25 @@ import { realNumber } from '../options.ts';
 
 const OPTIONS: [key: keyof Imperfections, flag: string, help: string][] = [
   ['gainErrorDb', '--gain-error-db <dB>', "standard deviation of the ports' gains"],
-  ['slopeError', '--slope-error <share>', 'the same of their dB read per dB; 0.03 is 3 %'],
-  ['positionErrorM', '--position-error-m <m>', 'the same of their places, along each axis'],
+  ['slopeError', '--slope-error <share>', "standard deviation of the detectors' slopes; 0.03 is 3 %"],
+  ['positionErrorM', '--position-error-m <m>', "standard deviation of the ports' places, along each axis"],
   [
     'patternErrorDb',
     '--pattern-error-db <dB>',
-    "the same of their antennas' gains in any one direction; phases differ too",
+    "standard deviation of the antennas' gains in any one direction; phases differ too",
   ],
-  ['responseErrorDb', '--response-error-db <dB>', 'with a band, the same of their gains at any one frequency'],
+  [
+    'responseErrorDb',
+    '--response-error-db <dB>',
+    "with a band, standard deviation of the ports' gains at any one frequency",
+  ],
   ['couplingDb', '--coupling-db <dB>', 'the leak between the two nearest ports, such as -20'],
   ['scatterDb', '--scatter-db <dB>', 'a diffuse field, relative to the paths together'],
-  ['scatterSpreadHz', '--scatter-spread-hz <Hz>', `its Doppler spread (default: ${USUAL_SCATTER_SPREAD_HZ})`],
+  [
+    'scatterSpreadHz',
+    '--scatter-spread-hz <Hz>',
+    `the Doppler spread of that field (default: ${USUAL_SCATTER_SPREAD_HZ})`,
+  ],
 ];
 
 export const inRangeOf = (key: keyof typeof SIMULATION_RANGES): ((text: string) => number) =>

@@ -59,12 +59,12 @@ export function updateLatch(
     return undefined;
   }
   if (verdict === 'bad') latch.contrary = extended(latch.contrary, context);
-  const isSteady = latch.contrary !== undefined && isConfirmed(latch.contrary, context, leastFrames);
+  const isUnbroken = latch.contrary !== undefined && isConfirmed(latch.contrary, context, leastFrames);
   // A long confirmation is the user's wish, and a share would cut it short.
   const isFrequent = latch.badShare > limits.mostBadShare && (verdict === 'mild' || isIntermittent(latch));
-  if (context.learning || !(isSteady || isFrequent)) return undefined;
+  if (context.learning || !(isUnbroken || isFrequent)) return undefined;
 
-  const lull = Math.max(latch.calmFrames ?? 0, isSteady ? 0 : relapseFrames / 2);
+  const lull = Math.max(latch.calmFrames ?? 0, isUnbroken ? 0 : relapseFrames / 2);
   latch.longestLull = Math.max(latch.longestLull, Math.min(lull, LULL_MEMORY_FRAMES));
   latch.raised = true;
   delete latch.contrary;

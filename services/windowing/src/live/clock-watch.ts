@@ -76,9 +76,9 @@ export class ClockWatch {
       ({ arrivedMs, intervalMs }) =>
         nowMs - arrivedMs <= STEADY.ms + INTERVALS_TO_FORGET * (intervalMs < Infinity ? intervalMs : typicalMs),
     );
-    const isSteady = ({ steady, arrivedMs }: PortClock): boolean =>
+    const hasFixedOffset = ({ steady, arrivedMs }: PortClock): boolean =>
       steady.readings >= STEADY.readings && arrivedMs - steady.sinceMs >= STEADY.ms;
-    if (heard.length === 0 || !heard.every(isSteady)) return undefined;
+    if (heard.length === 0 || !heard.every(hasFixedOffset)) return undefined;
 
     const devices = this.devicesOf(heard);
     const reference = devices.reduce((best, device) => (Math.abs(device.lagMs) < Math.abs(best.lagMs) ? device : best));
