@@ -27,6 +27,18 @@ export class Progress {
   }
 }
 
+/** Hears the part of some work that is done, from 0 to 1. */
+export type OnProgress = (part: number) => void;
+
+export function withProgress<Result>(step: string, work: (onProgress: OnProgress) => Result): Result {
+  const progress = new Progress();
+  try {
+    return work((part) => progress.update(step, part));
+  } finally {
+    progress.stop();
+  }
+}
+
 function startBar(step: string, part: number): CliProgress.SingleBar {
   // Loaded only now, so that short runs don't pay for it.
   const { SingleBar } = createRequire(import.meta.url)('cli-progress') as typeof CliProgress;

@@ -10,6 +10,7 @@ import { assessmentText } from '../design/assessment-text.ts';
 import { type LearningTrial, runLearningTrial } from '../design/learning-trial.ts';
 import { realNumber, wholeNumber } from '../options.ts';
 import { note, print } from '../output.ts';
+import { withProgress } from '../progress.ts';
 import { addImperfectionOptions, inRangeOf } from '../simulate/imperfections.ts';
 
 interface Flags extends Imperfections, SimulatedFading {
@@ -128,16 +129,20 @@ async function predict(site: Site, flags: Flags): Promise<void> {
     scan,
     seed: flags.seed,
   });
-  const learnt = learning.scenes > 0 ? runLearningTrial(site, assessment.trial, learning) : undefined;
+  const learnt =
+    learning.scenes > 0
+      ? withProgress('Learning', (onProgress) => runLearningTrial(site, assessment.trial, learning, onProgress))
+      : undefined;
   const { quietHours, fading, riceFactorDb, dopplerSpreadHz } = flags;
   const scenes =
     flags.alertScenes ??
     Math.min(ALERT_SCENES.most, Math.max(quietHours ? 1 : 0, Math.round(ALERT_SCENES.readings / readings)));
   if (scenes > 0 && process.stderr.isTTY)
     note('The site file has no errors. Simulating alerts, which --alert-scenes 0 leaves out.');
+  const asked = { scenes, quietHours, fading, riceFactorDb, dopplerSpreadHz };
   const alerts =
     scenes > 0
-      ? runAlertTrial(site, assessment.trial, { scenes, quietHours, fading, riceFactorDb, dopplerSpreadHz })
+      ? withProgress('Alerts', (onProgress) => runAlertTrial(site, assessment.trial, asked, onProgress))
       : undefined;
   const advice = adviceOn(site, assessment);
   const json = `${JSON.stringify({ schema: 1, site: site.id, ...assessment, learnt, alerts, advice })}\n`;

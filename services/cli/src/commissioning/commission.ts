@@ -3,7 +3,7 @@ import { counted, type Site } from '@fringewatch/contracts';
 import { prepare } from '@fringewatch/estimation';
 import { commission, type Commissioning, SweepSample } from '@fringewatch/estimation/commissioning';
 import { wrapped } from '../design/wrapped.ts';
-import { print, printable } from '../output.ts';
+import { note, print, printable } from '../output.ts';
 import { framesOfFile } from '../recording.ts';
 
 export async function commissionFile(site: Site, path: string, format: 'table' | 'json'): Promise<void> {
@@ -11,6 +11,8 @@ export async function commissionFile(site: Site, path: string, format: 'table' |
   for await (const frames of framesOfFile(site, path))
     for (const sweep of frames.flatMap((frame) => frame.sweeps)) sample.add(sweep);
   const { sweeps, total } = sample;
+  if (process.stderr.isTTY)
+    note(`Checking ${counted(site.ports.length, 'port')} on ${counted(sweeps.length, 'sweep')}…`);
   const result = commission(prepare(site), sweeps);
   const json = `${JSON.stringify({ schema: 1, site: site.id, sweeps: total, ...result })}\n`;
   await print(format === 'json' ? json : printable(textOf(site, total, result)));
@@ -22,7 +24,7 @@ function textOf({ id, ports }: Site, sweeps: number, { ready, findings, field, n
     : '';
   const paragraphs = [
     [wrapped('', `${id}: ${counted(ports.length, 'port')} and ${counted(sweeps, 'sweep')}${judged}.`)],
-    notes.map((note) => wrapped('- ', note)),
+    notes.map((text) => wrapped('- ', text)),
     ready ? ['The array is ready.'] : ['The array is not ready. Do this, record again, and check again:'],
     findings.map(({ message }, at) => wrapped(`${at + 1}. `, message)),
   ];

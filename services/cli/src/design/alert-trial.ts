@@ -11,6 +11,7 @@ import {
   simulateSweep,
 } from '@fringewatch/field';
 import { type Replayer, replayerOf } from '../learning/learnt.ts';
+import type { OnProgress } from '../progress.ts';
 
 /** Against the strongest path, strongest first. */
 const LEVELS_DB = [-6, -9, -12, -15, -18, -21, -24, -27, -30];
@@ -73,7 +74,7 @@ function conditionsOf(
   };
 }
 
-export function runAlertTrial(stated: Site, trial: Trial, asked: AlertTrial): Alerting {
+export function runAlertTrial(stated: Site, trial: Trial, asked: AlertTrial, onProgress?: OnProgress): Alerting {
   const zeros = stated.ports.map(() => 0);
   const site: Site = { ...stated, detector: {}, offsetsDb: zeros, sweep: { ...stated.sweep, combine: 1 } };
   const { scenes, quietHours = 0 } = asked;
@@ -110,7 +111,11 @@ export function runAlertTrial(stated: Site, trial: Trial, asked: AlertTrial): Al
 
     const learnt = replayerOf(site);
     const outcome: Outcome = { falseAlerts: 0 };
-    for (let seq = 0; seq < first; seq++) outcome.falseAlerts += alertsAt(learnt, seq, waves).length;
+    const reach = (sweeps: number): void => onProgress?.((scene + sweeps / (first + wait * LEVELS_DB.length)) / scenes);
+    for (let seq = 0; seq < first; seq++) {
+      reach(seq);
+      outcome.falseAlerts += alertsAt(learnt, seq, waves).length;
+    }
 
     // Each level meets a copy of the site as it was after the quiet time, to which the reflection is therefore new.
     function sweepsUntilAlert(levelDb: number): number | undefined {
@@ -119,7 +124,8 @@ export function runAlertTrial(stated: Site, trial: Trial, asked: AlertTrial): Al
         if (alertsAt(replay, first + since, paths).some((type) => NEWS.includes(type))) return since + 1;
       return undefined;
     }
-    for (const levelDb of LEVELS_DB) {
+    for (const [tried, levelDb] of LEVELS_DB.entries()) {
+      reach(first + wait * tried);
       const delaySweeps = sweepsUntilAlert(levelDb);
       if (delaySweeps === undefined) break;
       outcome.weakest = { levelDb, delaySweeps };

@@ -11,6 +11,7 @@ import {
   type Wave,
 } from '@fringewatch/field';
 import { replayerOf } from '../learning/learnt.ts';
+import type { OnProgress } from '../progress.ts';
 
 /** The first are for learning: a model whose residuals last is trusted only after 64. */
 const SWEEPS = { all: 128, judged: 32 };
@@ -41,7 +42,7 @@ function offsetErrorsOf(aperture: Aperture, estimate: Estimate, waves: readonly 
   return errors?.slice(1).map(({ du, dv }) => Math.hypot(du, dv));
 }
 
-export function runLearningTrial(stated: Site, trial: Trial, learning: LearningTrial): Learnt {
+export function runLearningTrial(stated: Site, trial: Trial, learning: LearningTrial, onProgress?: OnProgress): Learnt {
   const zeros = stated.ports.map(() => 0);
   const ideal = { detector: {}, offsetsDb: zeros, phase: { sign: 1 as const, offsetsDeg: zeros } };
   const site: Site = { ...stated, ...ideal, sweep: { ...stated.sweep, combine: 1 } };
@@ -60,7 +61,11 @@ export function runLearningTrial(stated: Site, trial: Trial, learning: LearningT
       const sweep = simulateSweep(site, paths, { ...trial, seed: seed + scene }, random, timing);
       return { ...head, seq, timeMs: Math.round(1000 * timing.seconds), sweeps: [sweep] };
     });
-    const results = replayerOf(site)(frames);
+    const replay = replayerOf(site);
+    const results = frames.flatMap((frame) => {
+      onProgress?.((scene + frame.seq / SWEEPS.all) / scenes);
+      return replay([frame]);
+    });
     return {
       errors: results
         .slice(-SWEEPS.judged)
