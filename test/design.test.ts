@@ -139,7 +139,7 @@ describe('check', () => {
 
 describe('depth and bands', () => {
   it('takes a band from init through check and simulate to a reflector', async () => {
-    await outputOf('init band.yaml --frequency 6GHz --ports 12 --anchor 75,1 --range 4000 --bandwidth 30MHz');
+    await outputOf('init band.yaml --frequency 6GHz --ports 12 --anchor 75,1 --range 4km --bandwidth 30MHz');
     const { band, outcome } = await checked('band.yaml --frames 10');
     expect(band).toMatchObject({
       frequencies: 16,

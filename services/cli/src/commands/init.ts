@@ -7,9 +7,9 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BAND_ADVICE, wantsBand } from '../design/advice.ts';
 import { short } from '../design/figures.ts';
 import { siteText } from '../design/site-text.ts';
-import { realNumber, wholeNumber } from '../options.ts';
+import { wholeNumber } from '../options.ts';
 import { note, print } from '../output.ts';
-import { bearingParser, parseBandwidth, parseFrequency } from '../quantity-options.ts';
+import { bearingParser, parseBandwidth, parseFrequency, parseLength } from '../quantity-options.ts';
 
 interface Flags {
   frequency: number;
@@ -39,7 +39,7 @@ const WRITE_FAULTS: Record<string, string> = {
 export function define(command: Command): void {
   command
     .argument('[site]', 'the file to write, or - for standard output', 'site.yaml')
-    .requiredOption('--frequency <frequency>', 'of the signal, such as 14.1MHz or 2.4GHz', parseFrequency)
+    .requiredOption('--frequency <frequency>', "the signal's frequency, such as 14.1MHz or 2.4GHz", parseFrequency)
     .option(
       '--ports <count>',
       `how many detectors you have: at least ${LEAST.ports}, or ${LEAST.portsWithBand} with a band`,
@@ -47,11 +47,19 @@ export function define(command: Command): void {
       24,
     )
     .addOption(new Option('--layout <kind>', 'sparse does the most with few ports').choices(LAYOUTS).default('sparse'))
-    .option('--room <metres>', 'the diameter of the ground available, or the height of a mast', realNumber(0))
+    .option(
+      '--room <length>',
+      'the diameter of the ground available, or the height of a mast, such as 200m',
+      parseLength,
+    )
     .option('--anchor <azimuth,elevation>', 'the direction of the strongest path, in degrees', bearingParser(0))
-    .option('--range <metres>', "from the array to the transmitter, along the anchor's path", realNumber(0.001, 1e9))
+    .option('--range <length>', "the distance to the transmitter along the anchor's path, such as 12km", parseLength)
     .option('--bandwidth <frequency>', 'read the signal across this band, such as 20MHz', parseBandwidth)
-    .option('--frequencies <count>', `in that band (default: ${USUAL_FREQUENCIES})`, wholeNumber(2, MAX_FREQUENCIES))
+    .option(
+      '--frequencies <count>',
+      `the number of frequencies in that band (default: ${USUAL_FREQUENCIES})`,
+      wholeNumber(2, MAX_FREQUENCIES),
+    )
     .option('--name <name>', "the site's name (default: the file's)", parseName)
     .option('--force', 'replace the file if it exists')
     .addHelpText(
