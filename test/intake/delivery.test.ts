@@ -92,10 +92,10 @@ test('over a link that loses and repeats messages, a file gives the frames that 
 });
 
 test.each([
-  ['no times', () => undefined],
-  ['seconds since it began', (seconds: number) => seconds],
-])('a file with %s keeps its sweeps, and gets the present time', async (_, timeOf) => {
-  const recording = siteReading('lab', slowScan(4, timeOf));
+  ['no times', () => undefined, undefined],
+  ['seconds since it began', (seconds: number) => seconds, { timeUnit: 's' as const }],
+])('a file with %s keeps its sweeps, and gets the present time', async (_, timeOf, rules) => {
+  const recording = siteReading('lab', slowScan(4, timeOf), { recording: rules });
   const beforeMs = Date.now();
   const { acquire, frames } = await started([recording.site]);
   await acquire();

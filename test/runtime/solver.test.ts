@@ -1,11 +1,15 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { defineSite } from '@fringewatch/contracts';
 import type { ServiceContext } from '@fringewatch/runtime';
 import { startFrameSolver, startSolver } from '@fringewatch/solver';
-import { expect, it } from 'vitest';
+import { inputOf, SiteSolver } from '@fringewatch/solver/offline';
+import { expect, it, vi } from 'vitest';
+import { frameOf } from '../stories/support/frames.ts';
+import { throughJson } from '../stories/support/stages.ts';
 import { PATIENTLY, stoppedAtEnd, testFolder, testRuntime } from '../support/runtime.ts';
-import { STAR_PORTS, starSweeps, START_MS } from '../support/star.ts';
+import { STAR_PORTS, starFile, starSweeps, START_MS } from '../support/star.ts';
 
 const builtWorker = (name = 'solver') =>
   pathToFileURL(join(process.env.FRINGEWATCH_TEST_BUILD!, `${name}-worker.js`)).href;
@@ -100,4 +104,26 @@ it.each([
   await feed(context, 's', 40, 20);
   await expect.poll(observed, PATIENTLY).toBe(40);
   expect(context.health.problems('notice')).toEqual([]);
+});
+
+it("takes a large site's frames through its model on another thread, with the same outcome", async () => {
+  const combine = 22;
+  const site = defineSite(starFile('s', { sweep: { combine } }));
+  const sweeps = starSweeps(4 * combine).map((powersDbm) => ({ powersDbm }));
+  const frames = [0, 1, 2, 3].map((seq) => frameOf(site, seq, sweeps.slice(seq * combine, (seq + 1) * combine)));
+  const solver = new SiteSolver(site);
+  const expected = throughJson(solver.step(solver.start(), frames.map(inputOf)));
+  expect(expected.at(-1)!.estimate.learnt).toBe(true);
+
+  const here = vi.spyOn(SiteSolver.prototype, 'takeFrame');
+  const { context } = await testRuntime('solver', [], { sites: [site] });
+  stoppedAtEnd(startSolver(context, { workers: 1, workerUrl: builtWorker(), modelWorkerUrl: builtWorker('model') }));
+  await context.log.append(
+    's/frames',
+    frames.map((frame) => JSON.stringify(frame)),
+  );
+  await expect.poll(async () => (await context.log.size('s/observations')).lastId, PATIENTLY).toBe(frames.length);
+  const observed = await Promise.all(frames.map((_, id) => context.log.read('s/observations', id, 1)));
+  expect(observed.map(([{ json }]) => JSON.parse(json))).toEqual(expected);
+  expect(here).not.toHaveBeenCalled();
 });

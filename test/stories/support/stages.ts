@@ -4,7 +4,7 @@ import type { DeferredFrame, Frame, Result, Site, SolvedFrame } from '@fringewat
 import { prepare, runJob } from '@fringewatch/estimation';
 import { monitorStage } from '../../../services/monitor/src/stage.ts';
 import type { RunJob } from '../../../services/solver/src/site/job-runner.ts';
-import { type Loss, siteStage } from '../../../services/solver/src/site/stage.ts';
+import { type Loss, type RunStep, siteStage } from '../../../services/solver/src/site/stage.ts';
 import { type Watched, watchedOf } from './frames.ts';
 
 export const throughJson = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));
@@ -30,8 +30,9 @@ export async function live(
   inputs: readonly (SolvedFrame | DeferredFrame | { isIdle: true })[],
   saved = '{}',
   run = jobsOf(site),
+  runStep?: RunStep,
 ): Promise<Life> {
-  const [solver, monitor] = [siteStage(site, run), monitorStage(site)];
+  const [solver, monitor] = [siteStage(site, run, runStep), monitorStage(site)];
   const stored = JSON.parse(saved);
   const states = {
     solver: solver.restore(stored.solver, solver.version),
@@ -41,7 +42,8 @@ export async function live(
   const results: Result[] = [];
   const losses: Loss[] = [];
   for (const input of inputs) {
-    const { outputs, notes = [] } = await solver.step(states.solver, throughJson(input));
+    const { state, outputs, notes = [] } = await solver.step(states.solver, throughJson(input));
+    states.solver = state;
     losses.push(...notes.filter((note) => 'cause' in note));
     for (const observed of outputs) {
       const stepped = await monitor.step(states.monitor, throughJson(observed));

@@ -22,7 +22,23 @@ const THREADS = { least: 2, most: 4 };
 /** Longer than the usual time between a site's fits, since a new thread compiles everything again. */
 const IDLE_MS = 600_000;
 /** A fit bounds its own work, so only one that has hung takes this long. */
-const STALL_MS = 600_000;
+export const STALL_MS = 600_000;
+
+/** They start on demand. */
+export function modelThreads(sites: Site[], maxThreads: number, filename = WORKER_URL): Piscina {
+  const piscina = new Piscina({
+    filename,
+    workerData: sites,
+    minThreads: 0,
+    maxThreads,
+    idleTimeout: IDLE_MS,
+    recordTiming: false,
+    resourceLimits: { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 512 },
+  });
+  // A thread that dies between tasks is replaced; one that dies in a task fails that task.
+  piscina.on('error', () => undefined);
+  return piscina;
+}
 
 export class FitPool {
   readonly share: FairShare;
@@ -40,17 +56,7 @@ export class FitPool {
     this.stallMs = fitStallMs;
     // The module names the rest of its code by content.
     this.build = digestOf([readFileSync(new URL(modelWorkerUrl), 'utf8'), process.versions.v8]);
-    this.piscina = new Piscina({
-      filename: modelWorkerUrl,
-      workerData: sites,
-      minThreads: 0,
-      maxThreads: threads + SPARE_THREADS,
-      idleTimeout: IDLE_MS,
-      recordTiming: false,
-      resourceLimits: { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 512 },
-    });
-    // A thread that dies between fits is replaced; one that dies in a fit fails that fit.
-    this.piscina.on('error', () => undefined);
+    this.piscina = modelThreads(sites, threads + SPARE_THREADS, modelWorkerUrl);
   }
 
   /** Runs the job on a thread here, in the site's turn. */

@@ -14,7 +14,7 @@ interface Started {
 }
 
 export class JobRunner {
-  private ahead?: Started & { plan: object };
+  private ahead?: Started & { plan: number };
 
   /** `onFit` hears of each fit whose result is used, with the reason if it failed. */
   constructor(
@@ -23,10 +23,10 @@ export class JobRunner {
   ) {}
 
   /** Each plan is started once. Without a plan, the last one is no longer wanted. */
-  startAhead(plan: object | undefined, jobOf: () => Job): void {
+  startAhead(plan: number | undefined, jobOf: () => Job): void {
     if (this.ahead?.plan === plan) return;
     if (this.ahead) this.ahead.need.is = 'dropped';
-    this.ahead = plan && { plan, ...this.start(jobOf(), { is: 'ahead' }) };
+    this.ahead = plan === undefined ? undefined : { plan, ...this.start(jobOf(), { is: 'ahead' }) };
     // The plan may be dropped, and then nobody waits for its failure.
     this.ahead?.result.catch(() => undefined);
   }
@@ -49,7 +49,7 @@ export class JobRunner {
   }
 
   /** A fit that fails gives no model, so the site keeps its old one until a later fit, of other sweeps. */
-  private async resultOf(job: Job): Promise<JobResult> {
+  async resultOf(job: Job): Promise<JobResult> {
     const { result } = this.takeAhead(job) ?? this.start(job, { is: 'awaited' });
     if (!('fit' in job)) return result;
     const fit = await result.catch((error) => ({ nextId: job.fit.nextId, arrivals: [], failure: messageOf(error) }));

@@ -3,22 +3,30 @@ import { allOf, runStage, type Service, type ServiceContext } from '@fringewatch
 import type { LearntSites } from '../learnt-sites.ts';
 import { FitExchange } from './fit-exchange.ts';
 import { FitPool, type FitPoolOptions } from './fit-pool.ts';
-import { type Note, siteStage } from './stage.ts';
+import { type Note, type RunStep, siteStage } from './stage.ts';
+import { StepPool } from './step-pool.ts';
 
 /** Each site's model runs in one replica, and the others stand by and help with its fits. */
 export function startSiteModels(context: ServiceContext, options: FitPoolOptions, learntSites: LearntSites): Service {
   const sites = [...context.sites];
   const pool = new FitPool(sites, options);
-  const stages = allOf(sites.map((site) => startSiteModel(context, site, pool, learntSites)));
+  const steps = new StepPool(sites, options);
+  const stages = allOf(sites.map((site) => startSiteModel(context, site, pool, learntSites, steps.runnerFor(site))));
   return {
     async stop() {
       await stages.stop();
-      await pool.close();
+      await Promise.all([pool.close(), steps.close()]);
     },
   };
 }
 
-function startSiteModel(context: ServiceContext, site: Site, pool: FitPool, learntSites: LearntSites): Service {
+function startSiteModel(
+  context: ServiceContext,
+  site: Site,
+  pool: FitPool,
+  learntSites: LearntSites,
+  runStep?: RunStep,
+): Service {
   const { id } = site;
   const exchange = context.log.isShared ? new FitExchange(context, site, pool) : undefined;
   let problem: string | undefined;
@@ -36,7 +44,7 @@ function startSiteModel(context: ServiceContext, site: Site, pool: FitPool, lear
   }
 
   const stage = runStage(context, {
-    ...siteStage(site, (job, need) => exchange?.run(job, need) ?? pool.run(id, job, need)),
+    ...siteStage(site, (job, need) => exchange?.run(job, need) ?? pool.run(id, job, need), runStep),
     afterBatch: (_state, notes) => notes.forEach(report),
   });
   return {

@@ -8,7 +8,7 @@ import {
   type Site,
   type SolvedFrame,
 } from '@fringewatch/contracts';
-import type { Steps } from '@fringewatch/estimation';
+import type { Job, JobResult, Steps } from '@fringewatch/estimation';
 import type { Stage, Stepped } from '@fringewatch/runtime';
 import { restartLearner } from './basis.ts';
 import { obey } from './commands.ts';
@@ -47,6 +47,19 @@ export type Note = Loss | Made | { isFitted: true };
 type Input = SolvedFrame | DeferredFrame | Tick;
 type Output = ObservedFrame | Handover | Instruction;
 export type SiteStage = Stage<LiveState, Input | Instruction, Output, Note>;
+export type SiteStepped = Stepped<LiveState, Output, Note>;
+
+export interface StepTask {
+  state: LiveState;
+  input: Input | Instruction;
+  /** The results of the fits that this step has asked for so far, in order. */
+  fits: JobResult[];
+}
+
+/** A step that has `asked` for a fit is made again from its start, with that fit's result. */
+export type StepOutcome = { asked: Job } | { stepped: SiteStepped };
+/** Makes a step on a copy of the task. */
+export type RunStep = (task: StepTask) => Promise<StepOutcome>;
 
 /** Version 1 is format 1, and versions 2 and 3 are format 2. */
 const STATE_VERSION = 4;
@@ -55,19 +68,16 @@ const DRAIN_MS = 4000;
 /** The keyframes make the state a hundred times the size of a frame. */
 const CHECKPOINT_MS = 30_000;
 
-/** One site's model, behind the queue that puts its frames back in order. A fit holds up this site alone. */
-export function siteStage(site: Site, runJob: RunJob): SiteStage {
-  const solver = new SiteSolver(site);
+/** One site's model, behind the queue that puts its frames back in order. */
+export function siteSteps(
+  site: Site,
+  solver: SiteSolver,
+): (state: LiveState, input: Input | Instruction) => Steps<SiteStepped> {
   const notes: Note[] = [];
-  const jobs = new JobRunner(runJob, (failure) =>
-    notes.push(failure === undefined ? { isFitted: true } : { cause: 'fit-failed', count: 1, detail: failure }),
-  );
 
   function* observe(state: SiteState, frame: QueuedFrame): Steps<ObservedFrame> {
     try {
-      const observed = yield* solver.takeFrame(state, frameInputOf(frame));
-      jobs.startAhead(state.booking ? state.booking.job : state.learner.planned, () => solver.plannedJob(state)!);
-      return observed;
+      return yield* solver.takeFrame(state, frameInputOf(frame));
     } catch (error) {
       // Letting the runner drop the frame would lose its estimate, and leave a gap that holds up the rest.
       notes.push({ cause: 'frame-untracked', count: 1, detail: messageOf(error) });
@@ -110,7 +120,7 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
     return [untracked(yield* alone(frame))];
   }
 
-  function* step(state: LiveState, input: Input | Instruction): Steps<Stepped<LiveState, Output, Note>> {
+  return function* (state, input) {
     const handover = state.inherited ? [{ inherited: state.inherited }] : [];
     delete state.inherited;
     if ('action' in input) {
@@ -118,9 +128,35 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
       return { state, outputs: [...handover, input], needsSaving: true };
     }
     const frames = yield* framesAfter(state, input);
-    // A fit is dear to make again, and a failure or a change might not come out the same after an edit of the site file.
+    // A failure or a change might not come out the same after an edit of the site file.
     const needsSaving = notes.some((note) => !('status' in note)) || frames.some(({ changes }) => changes.length > 0);
     return { state, outputs: [...handover, ...frames], notes: notes.splice(0), needsSaving };
+  };
+}
+
+/** A fit holds up this site alone. With `runStep`, the steps themselves are made elsewhere too. */
+export function siteStage(site: Site, runJob: RunJob, runStep?: RunStep): SiteStage {
+  const solver = new SiteSolver(site);
+  const stepsOf = siteSteps(site, solver);
+  const fitNotes: Note[] = [];
+  const jobs = new JobRunner(runJob, (failure) =>
+    fitNotes.push(failure === undefined ? { isFitted: true } : { cause: 'fit-failed', count: 1, detail: failure }),
+  );
+
+  async function stepElsewhere(run: RunStep, state: LiveState, input: Input | Instruction): Promise<SiteStepped> {
+    for (const fits: JobResult[] = []; ;) {
+      const outcome = await run({ state, input, fits });
+      if ('stepped' in outcome) return outcome.stepped;
+      fits.push(await jobs.resultOf(outcome.asked));
+    }
+  }
+
+  function concluded(stepped: SiteStepped): SiteStepped {
+    const { site: state } = stepped.state;
+    jobs.startAhead(solver.plannedAt(state), () => solver.plannedJob(state)!);
+    if (fitNotes.length === 0) return stepped;
+    // A fit is dear to make again.
+    return { ...stepped, notes: [...fitNotes.splice(0), ...(stepped.notes ?? [])], needsSaving: true };
   }
 
   return {
@@ -144,7 +180,10 @@ export function siteStage(site: Site, runJob: RunJob): SiteStage {
           : fromSecondFormat(monitor as SecondFormat);
       return { queue, site: state, inherited };
     },
-    step: (state, input) => jobs.finish(step(state, input)),
+    step(state, input) {
+      const stepped = runStep ? stepElsewhere(runStep, state, input) : jobs.finish(stepsOf(state, input));
+      return stepped instanceof Promise ? stepped.then(concluded) : concluded(stepped);
+    },
     // The monitor needs the site's pace to report a silence, so the handover can't wait for a frame.
     tick: ({ queue, inherited }) => (queue.waiting.length > 0 || inherited ? { isIdle: true } : undefined),
   };

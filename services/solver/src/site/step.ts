@@ -178,6 +178,11 @@ export class SiteSolver {
     });
   }
 
+  /** The last sweep of the planned fit, which tells it from earlier plans. */
+  plannedAt({ booking, learner }: SiteState): number | undefined {
+    return booking ? booking.job && booking.startsAt : learner.planned && learner.dueAt;
+  }
+
   /** The fit that a coming frame will ask for, if one is planned. */
   plannedJob(state: SiteState): Job | undefined {
     return state.booking ? state.booking.job : this.learner.plannedJob(state.learner);
