@@ -4,18 +4,18 @@ import { until } from '../../support/product.ts';
 import { STAR_PORTS, starSweeps } from '../../support/star.ts';
 import { type Figure, quantile, rounded } from './figures.ts';
 import { delaysAtPace } from './pace.ts';
-import { BACK_ENDS, Rig } from './rig.ts';
+import { type Choices, Rig } from './rig.ts';
 
 const INTERVAL_MS = 100;
 const WARM_UP = 50;
 
 /** From the moment that an instrument prints a sweep for our acquisition, until a subscriber has the estimate. */
-export async function* latency(scale: number): AsyncGenerator<Figure> {
+export async function* latency(scale: number, { backEnds }: Choices): AsyncGenerator<Figure> {
   const count = Math.ceil(600 * scale);
   const lines = starSweeps(WARM_UP + count).map(
     (powers) => `${STAR_PORTS.map((port, place) => `${port}=${powers[place]}`).join(' ')}\n`,
   );
-  for (const backEnd of BACK_ENDS) {
+  for (const backEnd of backEnds) {
     let connection: Socket | undefined;
     const instrument = await startLineServer((socket) => (connection = socket));
     const delaysMs = await Rig.use(backEnd, async (rig) => {

@@ -18,6 +18,12 @@ import { makeFolder, writeStar } from '../../support/star.ts';
 export type BackEnd = 'SQLite' | 'Redis';
 export const BACK_ENDS: BackEnd[] = ['SQLite', 'Redis'];
 
+export interface Choices {
+  /** The `dist` folder of another version, which some measures run too. */
+  against?: string;
+  backEnds: BackEnd[];
+}
+
 const DATABASE = 'bench';
 const PATIENCE_MS = 600_000;
 

@@ -1,18 +1,20 @@
+import type { SiteFile } from '@fringewatch/contracts';
 import { starSweeps, sweepMessage } from '../../support/star.ts';
 import { type Figure, megabytes, quantile, rounded } from './figures.ts';
 import { delaysAtPace } from './pace.ts';
-import { BACK_ENDS, type BackEnd, Rig } from './rig.ts';
+import { type BackEnd, type Choices, Rig } from './rig.ts';
 
 const SITES = Array.from({ length: 100 }, (_, index) => `site${index}`);
 /** Every site has a model after so long. */
 const LEARNING_SECONDS = 90;
+const FIT_SECONDS = 60;
 
-function measured(backEnd: BackEnd, seconds: number, build?: string) {
+function measured(backEnd: BackEnd, seconds: number, keys: Partial<SiteFile>, build?: string) {
   const messages = starSweeps(seconds).map(sweepMessage);
   const count = SITES.length * seconds;
   return Rig.use(backEnd, async (rig) => {
     rig.build = build;
-    const product = await rig.run(SITES.map((id) => rig.site(id)));
+    const product = await rig.run(SITES.map((id) => rig.site(id, keys)));
     const spentSeconds = await rig.processorSeconds();
     const delaysMs = await delaysAtPace(rig, count, 1000 / SITES.length, (index) => {
       const [site, seq] = [SITES[index % SITES.length], Math.floor(index / SITES.length)];
@@ -33,22 +35,25 @@ function measured(backEnd: BackEnd, seconds: number, build?: string) {
   });
 }
 
-/** Each site sends a sweep a second, and all start together. */
-export async function* sites(scale: number, against?: string): AsyncGenerator<Figure> {
+/** Each site sends a sweep a second, and all start together: with their fits put off, and then with the default. */
+export async function* sites(scale: number, { against, backEnds }: Choices): AsyncGenerator<Figure> {
   const seconds = LEARNING_SECONDS + Math.ceil(120 * scale);
-  for (const backEnd of BACK_ENDS) {
-    const own = await measured(backEnd, seconds);
-    const other = against === undefined ? undefined : await measured(backEnd, seconds, against);
-    const beside = (key: keyof typeof own) => (other ? `; the other version: ${rounded(other[key])}` : '');
-    yield {
-      name: `100 sites in one process at a sweep a second each, 99th percentile of the delay, ${backEnd}`,
-      ...{ value: own.fromStartMs, unit: 'ms', most: 1000 },
-      remark: `${seconds} s from their start; ${rounded(own.cores)} cores, ${rounded(own.memoryMb)} MB${beside('fromStartMs')}`,
-    };
-    yield {
-      name: `The same after their first ${LEARNING_SECONDS} s`,
-      ...{ value: own.learntMs, unit: 'ms', most: 100 },
-      remark: `median ${rounded(own.medianMs)} ms${beside('learntMs')}`,
-    };
+  for (const backEnd of backEnds) {
+    const other = against === undefined ? undefined : await measured(backEnd, seconds, {}, against);
+    for (const keys of [{ fitSeconds: FIT_SECONDS }, {}]) {
+      const own = await measured(backEnd, seconds, keys);
+      const setting = keys.fitSeconds ? `fitSeconds ${keys.fitSeconds}` : 'no fitSeconds';
+      const beside = (key: keyof typeof own) => (other ? `; the other version: ${rounded(other[key])}` : '');
+      yield {
+        name: `100 sites in one process at a sweep a second each, 99th percentile of the delay, ${backEnd}, ${setting}`,
+        ...{ value: own.fromStartMs, unit: 'ms', most: 1000 },
+        remark: `${seconds} s from their start; ${rounded(own.cores)} cores, ${rounded(own.memoryMb)} MB${beside('fromStartMs')}`,
+      };
+      yield {
+        name: `The same after their first ${LEARNING_SECONDS} s`,
+        ...{ value: own.learntMs, unit: 'ms', most: 100 },
+        remark: `median ${rounded(own.medianMs)} ms${beside('learntMs')}`,
+      };
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { readingMessages, STAR_PORTS, starSweeps, sweepMessage } from '../../support/star.ts';
 import { type Figure, rounded } from './figures.ts';
-import { BACK_ENDS, type BackEnd, Rig } from './rig.ts';
+import { type BackEnd, type Choices, Rig } from './rig.ts';
 
 /** From the first message until InfluxDB holds the last estimate, after a warm-up of a fifth as many sweeps. */
 function flood(
@@ -27,9 +27,9 @@ function flood(
   });
 }
 
-export async function* sweeps(scale: number, against?: string): AsyncGenerator<Figure> {
+export async function* sweeps(scale: number, { against, backEnds }: Choices): AsyncGenerator<Figure> {
   const count = Math.ceil(15_000 * scale);
-  for (const backEnd of BACK_ENDS) {
+  for (const backEnd of backEnds) {
     const floodOf = (build?: string) =>
       flood(backEnd, count, 500, (powers, sweep) => [sweepMessage(powers, sweep)], build);
     const { sweepsPerSecond, processorMs } = await floodOf();
@@ -48,10 +48,10 @@ export async function* sweeps(scale: number, against?: string): AsyncGenerator<F
   }
 }
 
-export async function* readings(scale: number): AsyncGenerator<Figure> {
+export async function* readings(scale: number, { backEnds }: Choices): AsyncGenerator<Figure> {
   const count = Math.ceil(2000 * scale);
   const ports = STAR_PORTS.length;
-  for (const backEnd of BACK_ENDS) {
+  for (const backEnd of backEnds) {
     const { sweepsPerSecond, processorMs } = await flood(backEnd, count, 20, readingMessages);
     yield {
       name: `MQTT to InfluxDB, a message per reading, ${backEnd}`,
