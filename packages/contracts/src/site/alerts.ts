@@ -58,4 +58,3 @@ export type AlertRules = z.output<typeof alertRulesSchema>;
 export function hasLasted(sinceMs: number | null, timeMs: number | null, seconds: number | undefined): boolean {
   return seconds === undefined || sinceMs === null || timeMs === null || Math.abs(timeMs - sinceMs) >= seconds * 1000;
 }
-

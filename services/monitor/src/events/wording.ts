@@ -1,4 +1,11 @@
-import { counted, type Estimate, firstFew, type PathState, type Sighting, type SiteEvent } from '@fringewatch/contracts';
+import {
+  counted,
+  type Estimate,
+  firstFew,
+  type PathState,
+  type Sighting,
+  type SiteEvent,
+} from '@fringewatch/contracts';
 import { compassDeg, RADIANS_PER_DEGREE, TOTAL_FADE_DB } from '@fringewatch/field';
 
 /** A path as a message speaks of it. */
@@ -133,11 +140,14 @@ const listText = (ports: readonly string[]): string => firstFew(ports, 12);
 export const portsFaultMessage = (ports: readonly string[]): string =>
   `${ports.length} ports have failed together, which points to something that they share: ${listText(ports)}`;
 
-export const portsRecoveredMessage = (ports: readonly string[]): string => `Ports ${listText(ports)} read normally again`;
+export const portsRecoveredMessage = (ports: readonly string[]): string =>
+  `Ports ${listText(ports)} read normally again`;
 
 const receivedText = (receivedDbm: number, usualDbm?: number): string =>
   `The ports read ${rounded(receivedDbm, 0)} dBm` +
-  (usualDbm !== undefined && usualDbm > receivedDbm + 1 ? `, which is ${decibels(usualDbm - receivedDbm)} below their usual level` : '');
+  (usualDbm !== undefined && usualDbm > receivedDbm + 1
+    ? `, which is ${decibels(usualDbm - receivedDbm)} below their usual level`
+    : '');
 
 export const signalLostMessage = (receivedDbm: number, usualDbm?: number): string =>
   `The signal is lost. ${receivedText(receivedDbm, usualDbm)}, and show nothing but noise`;
@@ -145,7 +155,8 @@ export const signalLostMessage = (receivedDbm: number, usualDbm?: number): strin
 export const signalLowMessage = (receivedDbm: number, usualDbm?: number): string =>
   `The signal is low. ${receivedText(receivedDbm, usualDbm)}`;
 
-export const signalRestoredMessage = (receivedDbm: number): string => `The signal is back. ${receivedText(receivedDbm)}`;
+export const signalRestoredMessage = (receivedDbm: number): string =>
+  `The signal is back. ${receivedText(receivedDbm)}`;
 
 export function poorFitMessage({ status, reasons }: Estimate): string {
   const trouble = status === 'unsolved' ? 'The sweeps cannot be solved' : 'The readings fit no set of paths';

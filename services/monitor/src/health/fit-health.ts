@@ -11,13 +11,23 @@ const MOST_POOR_SHARE = 0.6;
 const CONFIRMATIONS = 3;
 
 /** Only a misfit counts, and doubt doesn't. Beside a faulty port it is that fault's doing, unless it leaves the site blind. */
-export function watchFit(memory: MonitorState['fit'], { fit, estimate }: ObservedFrame, hasFaultyPort: boolean, context: Context): Notice[] {
+export function watchFit(
+  memory: MonitorState['fit'],
+  { fit, estimate }: ObservedFrame,
+  hasFaultyPort: boolean,
+  context: Context,
+): Notice[] {
   if (fit === 'open') return [];
   forgetBlips(memory);
   const verdict = fit === 'fits' ? 'good' : hasFaultyPort ? 'mild' : 'bad';
-  const limits = { blips: memory, mostBadShare: MOST_POOR_SHARE, leastFrames: CONFIRMATIONS * context.rules.confirmSweeps };
+  const limits = {
+    blips: memory,
+    mostBadShare: MOST_POOR_SHARE,
+    leastFrames: CONFIRMATIONS * context.rules.confirmSweeps,
+  };
   const turn = updateLatch(memory.latch, verdict, limits, context);
   if (turn === 'raised') return [{ type: 'poor-fit', subject: WHOLE_SITE, message: poorFitMessage(estimate) }];
-  if (turn === 'cleared') return [{ type: 'fit-recovered', subject: WHOLE_SITE, message: fitRecoveredMessage(estimate) }];
+  if (turn === 'cleared')
+    return [{ type: 'fit-recovered', subject: WHOLE_SITE, message: fitRecoveredMessage(estimate) }];
   return [];
 }

@@ -64,7 +64,8 @@ export function watchPorts(
 
   const { ignore } = context.rules;
   const failing = memory.troubled.filter(
-    ({ port, latch }) => !ignore.ports.includes(port) && (turned.raised.includes(port) || (!latch.raised && latch.contrary)),
+    ({ port, latch }) =>
+      !ignore.ports.includes(port) && (turned.raised.includes(port) || (!latch.raised && latch.contrary)),
   );
   const notices: Notice[] = [];
   if (turned.raised.length > 0 && failing.length >= LEAST_GROUP) {
@@ -75,7 +76,13 @@ export function watchPorts(
     }
     const group = failing.map(({ port }) => port);
     memory.groups = [...(memory.groups ?? []), group];
-    notices.push({ type: 'port-fault', subject: group[0], port: group[0], ports: group, message: portsFaultMessage(group) });
+    notices.push({
+      type: 'port-fault',
+      subject: group[0],
+      port: group[0],
+      ports: group,
+      message: portsFaultMessage(group),
+    });
   }
   const grouped = new Set(memory.groups?.flat());
   for (const port of turned.raised.filter((each) => !grouped.has(each))) {
@@ -88,7 +95,13 @@ export function watchPorts(
   for (const group of memory.groups ?? []) {
     if (group.some((port) => states[ports.indexOf(port)] === 'fault')) continue;
     memory.groups = memory.groups!.filter((other) => other !== group);
-    notices.push({ type: 'port-recovered', subject: group[0], port: group[0], ports: group, message: portsRecoveredMessage(group) });
+    notices.push({
+      type: 'port-recovered',
+      subject: group[0],
+      port: group[0],
+      ports: group,
+      message: portsRecoveredMessage(group),
+    });
   }
   return { report: { ports, measuredDbm, fittedDbm, states }, notices };
 }
