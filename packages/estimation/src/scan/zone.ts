@@ -7,7 +7,7 @@ import { indexes, peakToPeak } from '../numerics/statistics.ts';
 import { predict, sumOf } from './forward.ts';
 import type { ScanLayout } from './layout.ts';
 import { COMMON, DIRECT, type Model, termOfKind } from './model.ts';
-import { atFrequency, type Readings } from './readings.ts';
+import { atFrequency } from './readings.ts';
 import type { Shape } from './terms.ts';
 import { wanderOf } from './wander.ts';
 
