@@ -185,6 +185,18 @@ describe('a stage', () => {
     expect(await held(online.context, 'results')).toEqual([]);
   });
 
+  it('gets ticks between inputs that never pause, if it asks for them', async () => {
+    const { context, start } = await testRuntime('windowing', ['s']);
+    const read = context.log.read.bind(context.log);
+    vi.spyOn(context.log, 'read').mockImplementation(async (stream, ...rest) => {
+      if (stream === 's/readings') await feed(context, 'readings', [1]);
+      return read(stream, ...rest);
+    });
+    stoppedAtEnd(runStage(context, { ...adder, tick: () => 0, ticksBetweenInputs: true }));
+    await start();
+    await expect.poll(() => held(context, 'frames'), PATIENTLY).not.toEqual([]);
+  });
+
   it('shows as stalled while a call of its own hangs, and an idle one does not', async () => {
     const { context } = await testRuntime('windowing', ['s', 'idle']);
     const read = context.log.read.bind(context.log);

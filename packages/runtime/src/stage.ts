@@ -44,6 +44,8 @@ export interface Stage<State, Input, Output, Note = never> extends ConsumerOptio
   step(state: State, input: Input): Stepped<State, Output, Note> | Promise<Stepped<State, Output, Note>>;
   /** Asked a few times a second while caught up: the input that tells the step of passing time, if it needs one. */
   tick?(state: State, idleness: Idleness): Input | undefined;
+  /** `tick` is also asked right after a batch, so that inputs which come many times a second can't shut it out. */
+  ticksBetweenInputs?: boolean;
   /** Called once a batch's inputs and outputs are all safely in the log. */
   afterBatch?(state: State, notes: Note[]): void;
 }
@@ -123,7 +125,7 @@ class StageRun<State, Input, Output, Note> {
         if (!folded) return;
         this.consumer.advance(folded);
       }
-      const ticked = entries.length === 0 && (await this.tick(outputs, notes));
+      const ticked = (entries.length === 0 || this.stage.ticksBetweenInputs) && (await this.tick(outputs, notes));
       if (this.isSaveDue(outputs.length > 0)) await this.commit(outputs, true);
       else if (outputs.length > 0) await this.commit(outputs, false);
       if (entries.length > 0 || ticked) this.stage.afterBatch?.(this.state, notes);

@@ -184,6 +184,7 @@ export function siteStage(site: Site, runJob: RunJob, runStep?: RunStep): SiteSt
       const stepped = runStep ? stepElsewhere(runStep, state, input) : jobs.finish(stepsOf(state, input));
       return stepped instanceof Promise ? stepped.then(concluded) : concluded(stepped);
     },
+    ticksBetweenInputs: true,
     // The monitor needs the site's pace to report a silence, so the handover can't wait for a frame.
     tick: ({ queue, inherited }) => (queue.waiting.length > 0 || inherited ? { isIdle: true } : undefined),
   };
