@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { eventually } from '../operating/harness.ts';
 import { frameOf, starSite, THREE_WAVES } from '../support/made-up-results.ts';
 import { testFolder } from '../support/runtime.ts';
-import { isInReach, PHONE, pressTwice, SIZES } from '../support/screens.ts';
+import { isInReach, overlapping, PHONE, pressTwice, SIZES } from '../support/screens.ts';
 import { lasting, now, serve, showing } from '../support/served-page.ts';
 import { region, state, visit } from '../support/visit.ts';
 
@@ -83,6 +83,7 @@ describe.each(SIZES)('on %s', (_, size) => {
       await first.getByText(message).waitFor();
       await page.locator('.mark').first().waitFor();
       for (const button of await first.getByRole('button').all()) expect(await isInReach(button)).toBe(true);
+      expect(await overlapping(page.locator('.alerts .open li + li > *'))).toEqual([]);
     }
   });
 });
