@@ -1,22 +1,20 @@
 // Judges an array by paths whose phases change, over time or across a band. It needs no calibration.
-import type { Scene } from '@fringewatch/field';
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { indexes } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
-import { LEAST_LOOKS, MOST_UNEXPLAINED, OFFSET_SIGMA_BEAMS, SHOWS_WITHIN_DB, WEAK_DB } from './constants.ts';
+import { LEAST_LOOKS, LEAST_PORTS, MOST_UNEXPLAINED, WEAK_DB } from './constants.ts';
 import { explain } from './field-search.ts';
-import { type Field, type Place, powersOf } from './field.ts';
+import { powersOf } from './field.ts';
 import { likelySwaps } from './likely-swaps.ts';
 import type { Recording } from './looks.ts';
 import { type Mistake, mistakesIn } from './mistakes.ts';
-import type { Verdict } from './verdict.ts';
+import { OffsetGrid } from './offsets.ts';
+import { mended, placesOf, sceneOf } from './places.ts';
+import { isLean, type Verdict } from './verdict.ts';
 
 /** Each round puts right what the last one found, and so sees smaller mistakes. */
 const MOST_ROUNDS = 4;
-/** Two paths take three unknowns a look, and a port must be left to judge. */
-const LEAST_PORTS = 6;
 
-/** A simpler account of the mistakes is preferred until its residual is this many times the other's. */
+/** An account with fewer mistakes and paths is preferred until its residual is this many times the other's. */
 const SIMPLER_FITS_WITHIN = 1.15;
 
 /** Nothing if no field explains how the `heard` ports' readings change. */
@@ -29,15 +27,18 @@ export function judgeByChange(
   if (recording.looks.length < LEAST_LOOKS || strong.length < LEAST_PORTS) return undefined;
   let first = explain(recording, placesOf(setup), strong);
   let best = judgeFrom(setup, recording, heard, [], first);
-  const isClear = (): boolean => best !== undefined && best.mistakes.length < 2;
+  const isClear = (): boolean => best !== undefined && best.mistakes.length < 2 && isLean(best, strong.length);
+  const sizeOf = ({ mistakes, scene }: Verdict): number => mistakes.length + scene.waves.length;
   function consider(tried: Verdict | undefined): void {
     const isSimpler = best
-      ? tried &&
-        tried.mistakes.length < best.mistakes.length &&
-        tried.residualDb < SIMPLER_FITS_WITHIN * best.residualDb
+      ? tried && sizeOf(tried) < sizeOf(best) && tried.residualDb < SIMPLER_FITS_WITHIN * best.residualDb
       : tried && tried.mistakes.length < 2;
     if (isSimpler) best = tried;
   }
+  if (isClear()) return best;
+
+  const pair = new OffsetGrid(first.problem).swapByBeats(first.problem);
+  consider(judgeFrom(setup, recording, heard, [{ kind: 'swapped', ports: pair }]));
   if (isClear()) return best;
 
   // With ports out of place, a side lobe may fit as well as a path, and sound ports then seem to be at fault.
@@ -84,7 +85,7 @@ function judgeFrom(
       );
       return {
         mistakes,
-        scene: sceneOf(setup, field),
+        scene: sceneOf(setup, field.paths, powersOf(field)),
         residualDb: Math.sqrt(usualMisfit) / NEPERS_PER_DB,
         isChanging: true,
       };
@@ -97,46 +98,4 @@ function judgeFrom(
       else usable = usable.filter((port) => port !== mistake.ports[0]);
     }
   }
-}
-
-/** From the ports' centre, where the paths' directions are then measured. */
-function placesOf({ aperture: { kind, x, y, z } }: PreparedSetup): Place[] {
-  const axes = kind === 'line' ? [x] : kind === 'solid' ? [x, y, z!] : [x, y];
-  const centre = axes.map((list) => list.reduce((sum, place) => sum + place) / list.length);
-  return x.map((_, port) => axes.map((list, axis) => list[port] - centre[axis]));
-}
-
-function mended(places: readonly Place[], mistake: Extract<Mistake, { kind: 'swapped' | 'misplaced' }>): Place[] {
-  const { ports } = mistake;
-  return places.map((place, port) => {
-    if (!ports.includes(port)) return place;
-    if (mistake.kind === 'misplaced') return place.map((value, axis) => value + mistake.move[axis]);
-    return places[ports[(ports.indexOf(port) + 1) % ports.length]];
-  });
-}
-
-function sceneOf({ aperture }: PreparedSetup, field: Field): Scene {
-  const axes = { line: 1, plane: 2, solid: 3 }[aperture.kind];
-  const powers = powersOf(field);
-  const [strongest, ...others] = indexes(powers.length).sort((a, b) => powers[b] - powers[a]);
-  const levelOf = (path: number): number => 10 * Math.log10(powers[path] / powers[strongest]);
-  const shown = [strongest, ...others.filter((path) => levelOf(path) > -SHOWS_WITHIN_DB)];
-  const offsetOf = (path: number, axis: number): number =>
-    axis < axes ? (field.paths[path - 1]?.[axis] ?? 0) - (field.paths[strongest - 1]?.[axis] ?? 0) : 0;
-  const widths = [aperture.span, aperture.span, aperture.z ? Math.max(...aperture.z) - Math.min(...aperture.z) : 1];
-  const covarianceIn = (count: number): number[] =>
-    indexes(count * shown.length).flatMap((row, _, all) =>
-      all.map((column) => (row === column && row >= count ? (OFFSET_SIGMA_BEAMS / widths[row % count]) ** 2 : 0)),
-    );
-  return {
-    waves: shown.map((path) => ({
-      powerDbm: levelOf(path),
-      phaseDeg: 0,
-      du: offsetOf(path, 0),
-      dv: offsetOf(path, 1),
-      ...(axes === 3 && { dw: offsetOf(path, 2) }),
-    })),
-    covariance: covarianceIn(2),
-    ...(axes === 3 && { solidCovariance: covarianceIn(3) }),
-  };
 }

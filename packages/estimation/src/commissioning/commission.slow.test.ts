@@ -1,8 +1,19 @@
-import { type Port, seededRandom, type SimulatedPath, simulateSweep, type Sweep } from '@fringewatch/field';
+import {
+  type Port,
+  seededRandom,
+  type SimulatedPath,
+  simulateSweep,
+  SPEED_OF_LIGHT_M_PER_S,
+  type Sweep,
+} from '@fringewatch/field';
 import { describe, expect, it } from 'vitest';
+import { unevenFrequencies } from '../design/frequencies.ts';
 import { siteOf, TEST_ANCHOR } from '../design/test-site.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { commission } from './commission.ts';
+import { recordingOf } from './looks.ts';
+import { OffsetGrid } from './offsets.ts';
+import { placesOf } from './places.ts';
 
 const site = siteOf(['sparse', 16, 4], { anchor: TEST_ANCHOR });
 const ids = site.ports.map(({ id }) => id);
@@ -36,6 +47,16 @@ describe('with paths that turn, and uncalibrated antennas', () => {
       ready: false,
       findings: [{ kind: 'swapped', ports: [ids[2], ids[11]] }],
     });
+  });
+
+  it('finds a swap by the beats alone, which no wrong field can mislead', () => {
+    const [places, ports] = [placesOf(site), [...ids.keys()]];
+    const found = [0, 1, 2, 3, 4, 5, 6, 7].filter((seed) => {
+      const { looks } = recordingOf(site, recorded(site, swapped(site.ports, seed, seed + 8), TURNING, REAL, seed));
+      const problem = { looks, places, ports, trust: [], usualGains: [] };
+      return new OffsetGrid(problem).swapByBeats(problem).join() === [seed + 8, seed].join();
+    });
+    expect(found.length).toBeGreaterThanOrEqual(6);
   });
 
   it('gives a misplaced port its place', () => {
@@ -94,6 +115,39 @@ describe('with paths that hold still', () => {
     expect(
       commission(large, recorded(large, swapped(large.ports, pair[0], pair[1]), STILL, clean)).findings,
     ).toMatchObject([{ kind: 'swapped', ports: pair.map((port) => large.ports[port].id) }]);
+  });
+});
+
+describe('on a fixed link of eight ports, with a band', () => {
+  const centreHz = SPEED_OF_LIGHT_M_PER_S;
+  const band = { frequenciesHz: unevenFrequencies(centreHz, 10e6, 8), longestExcessM: 400 };
+  const link = siteOf(['sparse', 8, 6], { anchor: TEST_ANCHOR, band });
+  const paths = [STILL[0], { ...STILL[1], excessPathM: 130 }];
+  const findingsOf = (sweeps: Sweep[]) => commission(link, sweeps).findings;
+
+  it('calls it ready when it is built as stated', () =>
+    expect([0, 1, 2].map((seed) => findingsOf(recorded(link, link.ports, paths, REAL, seed)))).toEqual([[], [], []]));
+
+  it('names most swaps, and never the wrong ports', () => {
+    const named = [0, 1, 2, 3].flatMap((seed) => {
+      const pair = [seed, seed + 4];
+      const findings = findingsOf(recorded(link, swapped(link.ports, seed, seed + 4), paths, REAL, seed));
+      const definite = findings.filter(({ kind }) => kind !== 'inconclusive');
+      for (const finding of definite)
+        expect(finding).toMatchObject({ kind: 'swapped', ports: pair.map((port) => link.ports[port].id) });
+      return definite;
+    });
+    expect(named.length).toBeGreaterThanOrEqual(3);
+  });
+
+  it.each<[string, (dbm: number) => number]>([
+    ['weak', (dbm) => dbm - 20],
+    ['dead', (dbm) => -92 + dbm / 1000],
+  ])('names a %s port', (kind, read) => {
+    const sweeps = recorded(link, link.ports, paths).map(({ powersDbm }) => ({
+      powersDbm: powersDbm.map((dbm, at) => (at % 8 === 3 ? read(dbm!) : dbm)),
+    }));
+    expect(findingsOf(sweeps)).toMatchObject([{ kind, ports: [link.ports[3].id] }]);
   });
 });
 

@@ -1,14 +1,15 @@
 import type { Sweep } from '@fringewatch/field';
 import { indexes, median, peakToPeak } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
+import { judgeByBand } from './banded-field.ts';
 import { judgeByChange } from './changing-field.ts';
-import { LEAST_LOOKS } from './constants.ts';
+import { LEAST_LOOKS, MOST_BAND_PORTS } from './constants.ts';
 import { type CommissioningFinding, describeTurns, findingOf, INCONCLUSIVE, turnFinding } from './findings.ts';
 import { type Recording, recordingOf } from './looks.ts';
 import type { Mistake } from './mistakes.ts';
 import { judgeByPattern } from './still-field.ts';
 import { fittingTurns, type Turns } from './turn.ts';
-import type { Verdict } from './verdict.ts';
+import { isLean, type Verdict } from './verdict.ts';
 
 /** A port is silent when it has under this share of the median port's readings. */
 const SILENT_SHARE = 0.1;
@@ -30,8 +31,7 @@ export function commission(setup: PreparedSetup, sweeps: readonly Sweep[]): Comm
   const recording = recordingOf(setup, sweeps);
   const dead = deadPorts(recording);
   const heard = indexes(setup.ports.length).filter((port) => dead.every(({ ports }) => ports[0] !== port));
-  const verdict =
-    heard.length > 0 ? (judgeByChange(setup, recording, heard) ?? judgeByPattern(setup, sweeps, heard)) : undefined;
+  const verdict = heard.length > 0 ? judge(setup, sweeps, recording, heard) : undefined;
   const findings = [...dead, ...(verdict?.mistakes ?? [])].map((mistake) => findingOf(setup, mistake));
   if (!verdict) return { ready: false, findings: [...findings, INCONCLUSIVE], notes: [] };
 
@@ -45,6 +45,21 @@ export function commission(setup: PreparedSetup, sweeps: readonly Sweep[]): Comm
     field: { paths: scene.waves.length, residualDb, isChanging },
     notes: notesOn(setup, verdict, facesNorth ? turns : undefined),
   };
+}
+
+function judge(
+  setup: PreparedSetup,
+  sweeps: readonly Sweep[],
+  recording: Recording,
+  heard: number[],
+): Verdict | undefined {
+  if (!setup.band || heard.length > MOST_BAND_PORTS)
+    return judgeByChange(setup, recording, heard) ?? judgeByPattern(setup, sweeps, heard);
+  const still = judgeByBand(setup, sweeps, recording, heard);
+  if (still) return still;
+  // If the paths do hold still, the band gives only as many different looks as it has frequencies.
+  const changing = judgeByChange(setup, recording, heard);
+  return changing && isLean(changing, heard.length) ? changing : undefined;
 }
 
 /** The ports that can be called dead with no model of the field. */

@@ -4,6 +4,8 @@
 export const LOOKS = 56;
 /** With fewer looks, the ports' gains can't be told from the paths. */
 export const LEAST_LOOKS = 8;
+/** Two paths take three unknowns, and ports must be left over to judge by. */
+export const LEAST_PORTS = 6;
 /** The field is fitted to at most this many ports, and the others are judged against it. */
 export const FITTED_PORTS = 32;
 /** Each look's own unknowns may be at most this share of the ports. */
@@ -36,3 +38,17 @@ export const WEAK_DB = 12;
 export const SHOWS_WITHIN_DB = 18;
 /** In beamwidths: how well the offsets are taken to be known, with real antennas and reflectors that are near. */
 export const OFFSET_SIGMA_BEAMS = 0.06;
+
+/** With a band, an array of at most this many ports is judged by its still reflections first. */
+export const MOST_BAND_PORTS = 12;
+export const MOST_BAND_REFLECTIONS = 3;
+/** The next three are steps in the logarithm of the misfit. A further reflection must gain this much. */
+export const BAND_PATH_GAIN = 0.4;
+/** A mistake is named when putting it right gains this much. */
+export const BAND_MENDS = 0.7;
+/** Two accounts of the ports are told apart when they differ by this much. */
+export const BAND_RIVAL = 0.3;
+/** The ports are judged only by a field that leaves at most this share of the ripple across the band. */
+export const MOST_BAND_UNEXPLAINED = 0.15;
+/** Of that ripple: real antennas leave about this much, so a field that leaves less is hardly the better for it. */
+export const ANTENNAS_SHARE = 0.04;

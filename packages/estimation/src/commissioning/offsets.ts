@@ -19,7 +19,7 @@ const LOADING = 0.02;
 export class OffsetGrid {
   private readonly widths: number[];
   private readonly sizes: number[];
-  private readonly offsets: number[][];
+  readonly offsets: number[][];
 
   constructor(private readonly problem: Pick<Problem, 'ports' | 'places'>) {
     const { ports, places } = problem;
@@ -44,14 +44,8 @@ export class OffsetGrid {
   }
 
   /** The beats in how the ports' powers vary, by Capon's method. Each stands for its opposite too. */
-  beats({ looks, ports }: Problem, count: number): number[][] {
-    const powers = ports.map((port) =>
-      looks.map(({ amplitudes, weights }) => (weights[port] > 0 ? amplitudes[port] ** 2 : 1)),
-    );
-    const covariance = new Cholesky(
-      ports.length,
-      (a, b) => dot(powers[a], powers[b]) / looks.length + (a === b ? LOADING : 0),
-    );
+  beats(problem: Problem, count: number): number[][] {
+    const covariance = covarianceOf(problem);
     const heights = this.offsets.map((offset) => {
       const { cos, sin } = this.waveAt(offset, 1);
       return 1 / (dot(cos, covariance.solve(cos)) + dot(sin, covariance.solve(sin)));
@@ -61,6 +55,31 @@ export class OffsetGrid {
       count,
       (offset) => (offset.find((value) => value !== 0) ?? 0) > 0 && this.isApart(offset, []),
     );
+  }
+
+  /**
+   * The two ports whose change of places makes the beats sharpest. No field is fitted, so a swap can't hide by bending
+   * one.
+   */
+  swapByBeats(problem: Problem): number[] {
+    const { ports } = problem;
+    const inverse = covarianceOf(problem).inverse();
+    const pairs = ports.flatMap((_, a) => indexes(a).map((b) => ({ a, b, sharpness: 0 })));
+    for (const offset of this.offsets.filter((each) => each[0] >= 0 && this.isApart(each, []))) {
+      const { cos, sin } = this.waveAt(offset, 1);
+      const [byCos, bySin] = [cos, sin].map((part) => inverse.map((row) => dot(row, part)));
+      const stated = dot(cos, byCos) + dot(sin, bySin);
+      for (const pair of pairs) {
+        const { a, b } = pair;
+        const cosStep = cos[b] - cos[a];
+        const sinStep = sin[b] - sin[a];
+        const linear = cosStep * (byCos[a] - byCos[b]) + sinStep * (bySin[a] - bySin[b]);
+        const square = (cosStep ** 2 + sinStep ** 2) * (inverse[a][a] + inverse[b][b] - 2 * inverse[a][b]);
+        pair.sharpness += 1 / (stated + 2 * linear + square) ** 2;
+      }
+    }
+    const { a, b } = pairs.reduce((best, pair) => (pair.sharpness > best.sharpness ? pair : best));
+    return [ports[a], ports[b]];
   }
 
   /** The offsets that best match what a field leaves, in all the looks together. */
@@ -116,4 +135,11 @@ export class OffsetGrid {
       .slice(0, count)
       .map((cell) => this.offsets[cell]);
   }
+}
+
+function covarianceOf({ looks, ports }: Problem): Cholesky {
+  const powers = ports.map((port) =>
+    looks.map(({ amplitudes, weights }) => (weights[port] > 0 ? amplitudes[port] ** 2 : 1)),
+  );
+  return new Cholesky(ports.length, (a, b) => dot(powers[a], powers[b]) / looks.length + (a === b ? LOADING : 0));
 }

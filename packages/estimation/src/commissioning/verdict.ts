@@ -10,3 +10,6 @@ export interface Verdict {
   /** The paths changed from look to look, so the ports' gains were found too. */
   isChanging: boolean;
 }
+
+/** Changing paths that take over half the ports' readings for their own unknowns can hide a mistake. */
+export const isLean = ({ scene }: Verdict, ports: number): boolean => 2 * scene.waves.length - 1 <= ports / 2;
