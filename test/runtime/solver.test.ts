@@ -64,6 +64,27 @@ it("does not make one site wait for another's backlog", async () => {
   expect(await floodSolved).toBeLessThan(300);
 });
 
+it('solves a quick site while slow ones hold every worker, and have more frames waiting', async () => {
+  const hanging = join(testFolder(), 'worker.mjs');
+  writeFileSync(
+    hanging,
+    `import * as real from ${JSON.stringify(builtWorker())};
+     export function texts(task) {
+       if (task.site !== 'quick') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+       return real.texts(task).map((solved) => ({ ...solved, seconds: 0.001 }));
+     }`,
+  );
+  const { context } = await testRuntime('solver', ['quick', 'slow', 'slower']);
+  const workerUrl = pathToFileURL(hanging).href;
+  stoppedAtEnd(startFrameSolver(context, { workers: 1, stallMs: 600_000, workerUrl }));
+  await feed(context, 'quick', 1);
+  await expect.poll(() => solvedCount(context, 'quick'), PATIENTLY).toBe(1);
+  for (const site of ['slow', 'slower']) await feed(context, site, 3);
+  await feed(context, 'quick', 5, 1);
+  await expect.poll(() => solvedCount(context, 'quick'), PATIENTLY).toBe(5);
+  expect(await solvedCount(context, 'slow')).toBe(0);
+});
+
 it('goes on when a reload replaces the sites beside it', async () => {
   const { context } = await testRuntime('solver', ['s']);
   // With no wake-up, only the solver's own look finds the frames.

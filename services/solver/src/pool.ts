@@ -16,6 +16,8 @@ export interface PoolOptions {
   workerUrl?: string;
   /** How many tasks a thread is handed at once, so that it need not wait for a busy main thread. */
   queued?: number;
+  /** One more thread may start, for a task that must not wait for the others. */
+  hasSpare?: boolean;
 }
 
 /** Worker threads, of which all but one start on demand and end when idle. */
@@ -23,13 +25,13 @@ export class SolverPool {
   private readonly piscina: Piscina;
   private readonly whenFree: LimitFunction;
 
-  constructor(sites: Site[], workers: number, { workerUrl = WORKER_URL, queued = 1 }: PoolOptions) {
+  constructor(sites: Site[], workers: number, { workerUrl = WORKER_URL, queued = 1, hasSpare }: PoolOptions) {
     this.whenFree = pLimit(workers);
     this.piscina = new Piscina({
       filename: workerUrl,
       workerData: sites,
       minThreads: 1,
-      maxThreads: workers,
+      maxThreads: workers + (hasSpare ? 1 : 0),
       concurrentTasksPerWorker: queued,
       idleTimeout: IDLE_MS,
       recordTiming: false,
@@ -44,8 +46,8 @@ export class SolverPool {
   }
 
   /** Past the deadline, which starts when a worker is free, that worker is ended and `StallError` thrown. */
-  solveTexts(site: string, frames: string[], deadlineMs: number): Promise<SolvedText[]> {
-    return this.whenFree(async () => {
+  solveTexts(site: string, frames: string[], deadlineMs: number, onSpare = false): Promise<SolvedText[]> {
+    const solve = async (): Promise<SolvedText[]> => {
       const stall = new AbortController();
       const timer = setTimeout(() => stall.abort(), deadlineMs);
       try {
@@ -55,7 +57,8 @@ export class SolverPool {
       } finally {
         clearTimeout(timer);
       }
-    });
+    };
+    return onSpare ? solve() : this.whenFree(solve);
   }
 
   close(): Promise<void> {

@@ -15,7 +15,7 @@ import {
 import { LearntSites } from './learnt-sites.ts';
 import { SolverPool, StallError } from './pool.ts';
 import { unsolvedFrame } from './solved-frame.ts';
-import { Turns } from './turns.ts';
+import { type Turn, Turns } from './turns.ts';
 
 export interface SolverOptions {
   workers?: number;
@@ -46,7 +46,7 @@ export function startFrameSolver(
 
 class FrameSolver implements Service {
   private readonly pool: SolverPool;
-  private readonly turns = new Turns();
+  private readonly turns: Turns;
   private readonly stopping = new AbortController();
   private readonly countProcessed = new Map<Site, (count: number) => void>();
   private readonly roomSeenAtMs = new Map<Site, number>();
@@ -64,6 +64,7 @@ class FrameSolver implements Service {
     // A reload replaces the sites in the context's list, also when it leaves the solver running.
     const sites = [...context.sites];
     this.stallMs = stallMs;
+    this.turns = new Turns(workers);
     for (const site of sites) {
       const stream = streamOf(site.id, 'frames');
       this.countProcessed.set(
@@ -76,8 +77,8 @@ class FrameSolver implements Service {
     let looks = 0;
     const lookMs = Math.max(LOOK_MS / sites.length, LEAST_LOOK_GAP_MS);
     this.looking = setInterval(() => this.turns.offer(sites[looks++ % sites.length]), lookMs);
-    this.pool = new SolverPool(sites, workers, { workerUrl });
-    // One lane more than workers, so that a worker need not wait for the log.
+    this.pool = new SolverPool(sites, workers, { workerUrl, hasSpare: true });
+    // One lane more than workers, so that a worker need not wait for the log, nor a quick site for the slow ones.
     const pulse = context.health.pulse('solver');
     this.lanes = Promise.all(Array.from({ length: workers + 1 }, () => this.runLane(pulse)))
       .catch((error) => context.fail(error))
@@ -102,14 +103,14 @@ class FrameSolver implements Service {
       pulse.beat();
       logger.warn({ error: messageOf(error) }, 'The solver waits for the log');
     };
-    for (let site; !signal.aborted && (site = await this.turns.next());) {
-      const turn = site;
-      const share = await persist(() => this.take(turn), signal, warn);
+    for (let turn; !signal.aborted && (turn = await this.turns.next()); turn.end()) {
+      const { site } = turn;
+      const share = await persist(() => this.take(site), signal, warn);
       pulse.beat();
       if (!share?.entries.length) continue;
-      const answers = await this.solve(site, share.entries, pulse);
+      const answers = await this.solve(turn, share.entries, pulse);
       if (signal.aborted) return;
-      await persist(() => share.settle(streamOf(turn.id, 'estimates'), answers), signal, warn);
+      await persist(() => share.settle(streamOf(site.id, 'estimates'), answers), signal, warn);
       this.countProcessed.get(site)!(answers.length);
     }
   }
@@ -129,31 +130,34 @@ class FrameSolver implements Service {
   }
 
   /** When a batch ends its worker, each frame is tried alone, so that only one that does so twice is given up. */
-  private async solve(site: Site, entries: Entry[], pulse: Pulse): Promise<string[]> {
+  private async solve(turn: Turn, entries: Entry[], pulse: Pulse): Promise<string[]> {
+    const { site } = turn;
     const frames = entries.map(({ json }) => json);
     if (await this.learntSites.has(site.id)) {
       for (let count = frames.length; count > 0; count--) this.turns.recordCost(site, 0);
       return frames.map((frame) => `{"deferred":${frame}}`);
     }
     try {
-      return await this.solveInPool(site, frames);
+      return await this.solveInPool(turn, frames);
     } catch {
       const texts: string[] = [];
       for (const frame of frames) {
         pulse.beat();
         if (this.stopping.signal.aborted) break;
-        texts.push(...(await this.solveInPool(site, [frame]).catch((error) => [this.giveUp(site, frame, error)])));
+        texts.push(...(await this.solveInPool(turn, [frame]).catch((error) => [this.giveUp(site, frame, error)])));
       }
       return texts;
     }
   }
 
-  private async solveInPool(site: Site, frames: string[]): Promise<string[]> {
-    return (await this.pool.solveTexts(site.id, frames, this.stallMs)).map(({ json, seconds, status }) => {
-      this.context.metrics.countEstimate(site.id, status, seconds);
-      this.turns.recordCost(site, 1000 * seconds);
-      return json;
-    });
+  private async solveInPool({ site, isBesideSlow }: Turn, frames: string[]): Promise<string[]> {
+    return (await this.pool.solveTexts(site.id, frames, this.stallMs, isBesideSlow)).map(
+      ({ json, seconds, status }) => {
+        this.context.metrics.countEstimate(site.id, status, seconds);
+        this.turns.recordCost(site, 1000 * seconds);
+        return json;
+      },
+    );
   }
 
   private giveUp(site: Site, frame: string, error: unknown): string {
