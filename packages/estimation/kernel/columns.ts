@@ -1,4 +1,4 @@
-// The free parameters, in the order of a sweep's Jacobian: its own, the shared ones, then one column per block of ports.
+// The free parameters, in the order of a sweep's Jacobian: its own, and then the shared ones.
 import * as table from './layout';
 import * as problem from './memory';
 import { field } from './memory';
@@ -6,11 +6,8 @@ import { field } from './memory';
 export let ownColumns: i32 = 0;
 /** Own and shared. The residual comes next. */
 export let denseColumns: i32 = 0;
-export let portBlocks: i32 = 0;
 /** Entries per row of a sweep's matrix: the dense columns and the residual, made even. */
 export let width: i32 = 0;
-/** The unknowns that the blocks of ports hold. */
-export let portColumns: i32 = 0;
 
 let count: i32 = 0;
 
@@ -44,17 +41,14 @@ function listScope(scope: i32, paths: i32, record: i32, stride: i32): void {
   }
 }
 
-export function listColumns(paths: i32, withShared: bool): void {
+export function listColumns(paths: i32): void {
   count = 0;
   listScope(table.PATH_SWEEP, paths, problem.sharedSize + problem.sweepSize, problem.pathSweepSize);
   listScope(table.SWEEP, paths, problem.sharedSize, 0);
   ownColumns = count;
-  if (withShared) listScope(table.PATH, paths, problem.siteSize, problem.pathSize);
-  if (withShared) listScope(table.SITE, paths, 0, 0);
+  listScope(table.PATH, paths, problem.siteSize, problem.pathSize);
+  listScope(table.SITE, paths, 0, 0);
   denseColumns = count;
-  if (withShared) listScope(table.PORT, paths, 0, 0);
-  portBlocks = count - denseColumns;
-  portColumns = (portBlocks * <i32>problem.portBytes) / 4;
   width = (denseColumns + 2) & ~1;
 }
 
@@ -62,13 +56,11 @@ export function columnAt(index: i32): usize {
   return problem.columns + problem.rowBytes * index;
 }
 
-/** The parameter of one of the unknowns that sweeps share: the ports' come first. */
+/** The parameter of one of the unknowns that sweeps share. */
 export function sharedParameter(unknown: i32): i32 {
-  if (unknown >= portColumns) return parameterOf(ownColumns + unknown - portColumns);
-  const ports = <i32>problem.portBytes / 4;
-  return parameterOf(denseColumns + unknown / ports) + (unknown % ports);
+  return parameterOf(ownColumns + unknown);
 }
 
 export function sharedUnknowns(): i32 {
-  return portColumns + denseColumns - ownColumns;
+  return denseColumns - ownColumns;
 }

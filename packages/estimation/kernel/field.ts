@@ -3,8 +3,8 @@
 import * as table from './layout';
 import * as problem from './memory';
 import { field } from './memory';
-import { floor, hasExponent, spectrumOffset } from './steering';
-import { addTo, cosOfCycles, exponential, logarithm, multiplyAdd, splat, squaredLength, sumOfLanes } from './vector';
+import { floor, spectrumOffset } from './steering';
+import { addTo, cosOfCycles, exponential, multiplyAdd, splat, squaredLength, sumOfLanes } from './vector';
 
 const MOST_GAIN_NEPERS = 20;
 
@@ -76,14 +76,13 @@ function compare(sweep: i32, firstRow: usize, commonGain: f64, cutoff: f64): f64
   const one = f32x4.splat(1);
   const sweepGain = splat(commonGain);
   const floors = splat(floor);
-  const level = v128.load32_splat(problem.levels + 4 * sweep);
   const inverseCutoff = splat(1 / cutoff);
   const start = problem.rowBytes * sweep;
   const end = firstRow + problem.portBytes;
   let loss = f32x4.splat(0);
   for (let row = firstRow; row < end; row += 16) {
     const at = start + row;
-    let gain = f32x4.mul(sweepGain, v128.load(problem.rowGain + row));
+    const gain = f32x4.mul(sweepGain, v128.load(problem.rowGain + row));
     const re = v128.load(problem.byFieldRe + at);
     const im = v128.load(problem.byFieldIm + at);
     let length = f32x4.sqrt(f32x4.add(squaredLength(re, im), floors));
@@ -94,14 +93,6 @@ function compare(sweep: i32, firstRow: usize, commonGain: f64, cutoff: f64): f64
       alongRe = v128.load(problem.phasorRe + at);
       alongIm = v128.load(problem.phasorIm + at);
       length = multiplyAdd(re, alongRe, f32x4.mul(im, alongIm));
-    }
-    let byLength = gain;
-    let nepers = level;
-    if (hasExponent) {
-      const exponent = v128.load(problem.rowExponent + row);
-      nepers = f32x4.add(level, inline.always(logarithm(length)));
-      gain = f32x4.mul(gain, inline.always(exponential(f32x4.mul(exponent, nepers))));
-      byLength = multiplyAdd(gain, exponent, gain);
     }
     const fit = f32x4.mul(gain, length);
 
@@ -116,7 +107,7 @@ function compare(sweep: i32, firstRow: usize, commonGain: f64, cutoff: f64): f64
     const square = f32x4.mul(weighted, weighted);
     const robustWeight = f32x4.div(one, multiplyAdd(square, inverseCutoff, one));
     const robustRoot = f32x4.mul(root, robustWeight);
-    const slope = f32x4.mul(robustRoot, byLength);
+    const slope = f32x4.mul(robustRoot, gain);
     const byGain = f32x4.mul(robustRoot, fit);
 
     loss = multiplyAdd(square, robustWeight, loss);
@@ -127,7 +118,6 @@ function compare(sweep: i32, firstRow: usize, commonGain: f64, cutoff: f64): f64
     v128.store(problem.byFieldIm + at, f32x4.mul(slope, alongIm));
     v128.store(problem.byGain + at, byGain);
     v128.store(problem.byFloor + at, f32x4.mul(f32x4.mul(slope, inverseLength), f32x4.splat(0.5)));
-    if (hasExponent) v128.store(problem.byExponent + at, f32x4.mul(byGain, nepers));
   }
   return sumOfLanes(loss);
 }

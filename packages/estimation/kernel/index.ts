@@ -1,6 +1,6 @@
 // The inner loops, in AssemblyScript for WebAssembly SIMD. src/optimise/kernel.ts declares what is exported here.
 // They know no physics: a table gives each term's scope, effect and basis.
-export { denseColumns, listColumns, ownColumns, parameterOf, portBlocks, portColumns, width } from './columns';
+export { denseColumns, listColumns, ownColumns, parameterOf, width } from './columns';
 export { factorDense, solveForwards, subtractGram } from './dense';
 export { clearHeap, reserve } from './heap';
 export { fillJacobian } from './jacobian';
@@ -9,20 +9,16 @@ export {
   byFieldIm,
   byFieldRe,
   columns,
-  eliminated,
   entries,
   factors,
   fitted,
   leastResidual,
-  levels,
   measured,
   mostResidual,
   parameters,
   phasorIm,
   phasorRe,
-  priorMeans,
   priorWeights,
-  ratioWeights,
   reduced,
   residual,
   response,
@@ -30,11 +26,9 @@ export {
   shapeParameters,
   shapeSamples,
   squares,
-  variances,
 } from './memory';
-export { factorise, fillVariances, linearise, logDeterminant, reducedWidth } from './normal-equations';
+export { factorise, linearise, logDeterminant, reducedWidth } from './normal-equations';
 export { findPeaks } from './peaks';
-export { ratioVariance } from './ratios';
 export { refine, stepsTaken } from './refine';
 export { bandOfRow, bandY, clearMap, peaks, scan, scanX, scanY, shapeScan, tabulate, uStepsAtV } from './scan';
 export {
@@ -46,4 +40,3 @@ export {
   shapeCorreland,
   targetOfFrequency,
 } from './correland';
-export { steer } from './steering';

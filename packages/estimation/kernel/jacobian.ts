@@ -1,5 +1,5 @@
 // One sweep's weighted Jacobian. Each column is the fit's sensitivity to a term's effect, times the term's basis.
-import { columnAt, denseColumns, entryOf, pathOf, portBlocks, width } from './columns';
+import { columnAt, denseColumns, entryOf, pathOf, width } from './columns';
 import * as table from './layout';
 import * as problem from './memory';
 import { field } from './memory';
@@ -49,7 +49,7 @@ function addResponse(target: usize, derivatives: usize, path: i32): void {
 
 function sourceOf(effect: i32, path: i32, sweep: i32): usize {
   if (effect <= table.TURN) return sensitivityAt(path, min(effect, table.PHASE));
-  const samples = effect == table.GAIN ? problem.byGain : effect == table.FLOOR ? problem.byFloor : problem.byExponent;
+  const samples = effect == table.GAIN ? problem.byGain : problem.byFloor;
   return samples + problem.rowBytes * sweep;
 }
 
@@ -58,7 +58,7 @@ function fillColumn(target: usize, column: i32, paths: i32, sweep: i32): void {
   const entry = entryOf(column);
   const path = pathOf(column);
   const effect = field(entry, table.EFFECT);
-  if (effect >= table.RESPONSE) memory.fill(target, 0, rowBytes);
+  if (effect == table.RESPONSE) memory.fill(target, 0, rowBytes);
   else {
     const source = sourceOf(effect, path, sweep);
     const basis: usize = field(entry, table.BASIS) + sweep * field(entry, table.BASIS_STRIDE);
@@ -76,8 +76,6 @@ export function fillJacobian(paths: i32, sweep: i32): void {
   const rowBytes = problem.rowBytes;
   for (let path = 0; path < paths; path++) fillSensitivities(path, sweep);
   for (let column = 0; column < denseColumns; column++) fillColumn(columnAt(column), column, paths, sweep);
-  for (let block = 0; block < portBlocks; block++)
-    fillColumn(columnAt(width + block), denseColumns + block, paths, sweep);
   const residual = problem.residual + rowBytes * sweep;
   const last = columnAt(width - 1);
   const target = columnAt(denseColumns);

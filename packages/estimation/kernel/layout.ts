@@ -2,11 +2,10 @@
 
 // Scopes, as in src/model/term.ts.
 export const SITE = 0;
-export const PORT = 1;
-export const PATH = 2;
-export const SWEEP = 3;
-export const PATH_SWEEP = 4;
-export const FREQUENCY = 5;
+export const PATH = 1;
+export const SWEEP = 2;
+export const PATH_SWEEP = 3;
+export const FREQUENCY = 4;
 
 // Effects. The first four index a path's sensitivities.
 export const IN_PHASE = 0;
@@ -16,14 +15,11 @@ export const PHASE = 3;
 export const TURN = 4;
 export const GAIN = 5;
 export const FLOOR = 6;
-export const EXPONENT = 7;
-export const RESPONSE = 8;
-export const RATIO = 9;
+export const RESPONSE = 7;
 
 // States.
 export const OFF = 0;
-export const HELD = 1;
-export const FREE = 2;
+export const FREE = 1;
 
 // The table has an entry of these i32 fields for each component of each block.
 export const SCOPE = 0;
@@ -39,8 +35,5 @@ export const STATE = 6;
 /** The address of its derivative of each path's response, or zero. */
 export const DERIVATIVE = 7;
 export const ENTRY_FIELDS = 8;
-
-/** Added to a squared amplitude, so that a ratio to it stays finite. */
-export const LEAST_SQUARE = 1e-9;
 
 export const MAX_PEAKS = 256;

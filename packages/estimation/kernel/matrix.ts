@@ -62,9 +62,9 @@ export function eliminate(matrix: usize, width: i32, pivots: i32, size: i32, lea
 }
 
 /** Solves one row of an eliminated matrix, given the steps of the unknowns after it. */
-export function substitute(matrix: usize, width: i32, row: i32, size: i32, steps: usize, known: f64): f64 {
+export function substitute(matrix: usize, width: i32, row: i32, size: i32, steps: usize): f64 {
   const factors = matrix + 8 * width * row;
-  let sum = load<f64>(factors + 8 * size) - known;
+  let sum = load<f64>(factors + 8 * size);
   for (let at = 8 * (row + 1); at < 8 * size; at += 8) sum -= load<f64>(factors + at) * load<f64>(steps + at);
   const change = sum / load<f64>(factors + 8 * row);
   store<f64>(steps + 8 * row, change);
@@ -74,25 +74,5 @@ export function substitute(matrix: usize, width: i32, row: i32, size: i32, steps
 export function logOfPivots(matrix: usize, width: i32, pivots: i32): f64 {
   let sum = 0.0;
   for (let pivot = 0; pivot < pivots; pivot++) sum += Math.log(load<f64>(matrix + 8 * (width + 1) * pivot));
-  return sum;
-}
-
-/** One entry of the diagonal of the inverse of the first `size` unknowns' matrix. `work` holds `size` f64. */
-export function inverseDiagonal(matrix: usize, width: i32, size: i32, unknown: i32, work: usize): f64 {
-  for (let at = 8 * unknown; at < 8 * size; at += 8) store<f64>(work + at, 0);
-  store<f64>(work + 8 * unknown, 1);
-  return inverseForm(matrix, width, size, unknown, work);
-}
-
-/** wᵀ M⁻¹ w for the weights in `work`, which are zero before `first`, and are overwritten. */
-export function inverseForm(matrix: usize, width: i32, size: i32, first: i32, work: usize): f64 {
-  let sum = 0.0;
-  for (let pivot = first; pivot < size; pivot++) {
-    const row = matrix + 8 * width * pivot;
-    const share = load<f64>(work + 8 * pivot) / load<f64>(row + 8 * pivot);
-    sum += share * load<f64>(work + 8 * pivot);
-    for (let at = 8 * (pivot + 1); at < 8 * size; at += 8)
-      store<f64>(work + at, load<f64>(work + at) - share * load<f64>(row + at));
-  }
   return sum;
 }

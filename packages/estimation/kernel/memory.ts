@@ -28,7 +28,6 @@ export let response: usize = 0;
 
 // f32 per row.
 export let rowGain: usize = 0;
-export let rowExponent: usize = 0;
 export let scratch: usize = 0;
 export let steering: usize = 0;
 export let sensitivities: usize = 0;
@@ -41,8 +40,6 @@ export let leastResidual: usize = 0;
 export let mostResidual: usize = 0;
 export let phasorRe: usize = 0;
 export let phasorIm: usize = 0;
-/** f32 per sweep: its unit of amplitude in nepers above the level about which exponents pivot. */
-export let levels: usize = 0;
 
 // f32 per sample: from the last evaluation.
 export let fitted: usize = 0;
@@ -53,18 +50,13 @@ export let byFieldRe: usize = 0;
 export let byFieldIm: usize = 0;
 export let byGain: usize = 0;
 export let byFloor: usize = 0;
-export let byExponent: usize = 0;
 /** Per sweep and path: in-phase and quadrature amplitude, and the cosine and sine of its turn. */
 export let amplitudes: usize = 0;
 
 // f64 per parameter. Priors are given for one sweep, and hold for each.
 export let parameters: usize = 0;
 export let accepted: usize = 0;
-export let variances: usize = 0;
 export let priorWeights: usize = 0;
-export let priorMeans: usize = 0;
-/** f64 per path. */
-export let ratioWeights: usize = 0;
 
 // The normal equations, whose own files describe them.
 export let columnTable: usize = 0;
@@ -74,10 +66,6 @@ export let reduced: usize = 0;
 export let step: usize = 0;
 export let ownStep: usize = 0;
 export let projections: usize = 0;
-export let portByOwn: usize = 0;
-export let portByShared: usize = 0;
-export let portByPort: usize = 0;
-export let eliminated: usize = 0;
 
 export let pathLimit: i32 = 0;
 
@@ -100,31 +88,28 @@ export function shapeSamples(portRows: i32, frequencies: i32, sweepCount: i32, w
   steeringBytes = timed ? 2 * rowBytes * sweeps : 2 * rowBytes;
 }
 
-/** The counts are the most columns that there can be: a sweep's own, those that sweeps share, and blocks of ports. */
-export function allocate(entryCount: i32, own: i32, shared: i32, portBlocks: i32, hasResponse: bool): void {
+/** The counts are the most columns that there can be: a sweep's own, and those that sweeps share. */
+export function allocate(entryCount: i32, own: i32, shared: i32, hasResponse: bool): void {
   const sampleBytes = rowBytes * sweeps;
   const parameterBytes = 8 * (sharedSize + ownSize * sweeps);
   const width = own + shared + 2;
-  const portColumns = (portBlocks * <i32>portBytes) / 4;
-  const reducedWidth = portColumns + shared + 16;
+  const reducedWidth = shared + 16;
 
   clearHeap();
   entries = reserve(4 * ENTRY_FIELDS * entryCount);
   entriesEnd = entries + 4 * ENTRY_FIELDS * entryCount;
   response = hasResponse ? reserve(2 * rowBytes * pathLimit) : 0;
   rowGain = reserve(rowBytes);
-  rowExponent = reserve(rowBytes);
   scratch = reserve(2 * rowBytes);
   steering = reserve(steeringBytes * pathLimit);
   sensitivities = reserve(4 * rowBytes * pathLimit);
-  columns = reserve(rowBytes * (width + portBlocks));
+  columns = reserve(rowBytes * width);
   measured = reserve(sampleBytes);
   rootWeight = reserve(sampleBytes);
   leastResidual = reserve(sampleBytes);
   mostResidual = reserve(sampleBytes);
   phasorRe = reserve(coherent ? sampleBytes : 0);
   phasorIm = reserve(coherent ? sampleBytes : 0);
-  levels = reserve(4 * sweeps);
   fitted = reserve(sampleBytes);
   squares = reserve(sampleBytes);
   residual = reserve(sampleBytes);
@@ -132,25 +117,17 @@ export function allocate(entryCount: i32, own: i32, shared: i32, portBlocks: i32
   byFieldIm = reserve(sampleBytes);
   byGain = reserve(sampleBytes);
   byFloor = reserve(sampleBytes);
-  byExponent = reserve(sampleBytes);
   amplitudes = reserve(16 * pathLimit * sweeps);
   parameters = reserve(parameterBytes);
   accepted = reserve(parameterBytes);
-  variances = reserve(parameterBytes);
   priorWeights = reserve(8 * (sharedSize + ownSize));
-  priorMeans = reserve(8 * (sharedSize + ownSize));
-  ratioWeights = reserve(8 * pathLimit);
-  columnTable = reserve(12 * (width + portBlocks));
+  columnTable = reserve(12 * width);
   gram = reserve(8 * width * width * sweeps);
   factors = reserve(8 * width * width * sweeps);
   reduced = reserve(8 * reducedWidth * reducedWidth);
   step = reserve(8 * reducedWidth);
   ownStep = reserve(8 * width);
   projections = reserve(rowBytes > portBytes ? 8 * width * (rowBytes / portBytes) * sweeps : 0);
-  portByOwn = reserve(4 * portColumns * own * sweeps);
-  portByShared = reserve(4 * portColumns * (shared + 1));
-  portByPort = reserve(4 * portColumns * portBlocks);
-  eliminated = reserve(portBlocks > 0 ? 4 * reducedWidth * own * sweeps : 0);
 }
 
 export function field(entry: usize, name: i32): i32 {

@@ -1,15 +1,13 @@
 // Sweeps don't interact, so each eliminates its own parameters and adds its Schur complement to one reduced system.
 // The cost is then linear in sweeps.
 import * as columns from './columns';
-import { denseColumns, ownColumns, parameterOf, portColumns, sharedParameter, sharedUnknowns, width } from './columns';
+import { denseColumns, ownColumns, parameterOf, sharedParameter, sharedUnknowns, width } from './columns';
 import { fillJacobian } from './jacobian';
 import * as table from './layout';
-import { eliminate, fillGram, inverseDiagonal, logOfPivots, substitute } from './matrix';
+import { eliminate, fillGram, logOfPivots, substitute } from './matrix';
 import * as problem from './memory';
 import { add } from './memory';
-import * as ports from './ports';
-import { fromPriorMean, priorWeight } from './priors';
-import { addRatioRows } from './ratios';
+import { priorWeight } from './priors';
 import { eliminateSpectrum, stepSpectrum } from './spectrum';
 import { spectrumOffset } from './steering';
 
@@ -24,20 +22,20 @@ function matrixOf(matrices: usize, sweep: i32): usize {
   return matrices + 8 * width * width * sweep;
 }
 
-export function linearise(paths: i32, from: i32, to: i32): void {
+export function linearise(paths: i32): void {
   promisedBySpectrum = 0;
-  if (portColumns) ports.clearPortProducts();
-  for (let sweep = from; sweep < to; sweep++) {
+  for (let sweep = 0; sweep < problem.sweeps; sweep++) {
     const gram = matrixOf(problem.gram, sweep);
     fillJacobian(paths, sweep);
     if (spectrumOffset >= 0) promisedBySpectrum += eliminateSpectrum(sweep);
     fillGram(gram, problem.columns, width, problem.rowBytes);
-    if (portColumns) ports.addPortProducts(sweep);
-    addRatioRows(gram, paths, sweep);
     for (let column = 0; column < ownColumns; column++) {
       const parameter = parameterOf(column);
       add(gram + 8 * (width + 1) * column, priorWeight(parameter));
-      add(gram + 8 * (width * column + denseColumns), -priorWeight(parameter) * fromPriorMean(parameter, sweep));
+      add(
+        gram + 8 * (width * column + denseColumns),
+        -priorWeight(parameter) * problem.parameter(parameter + problem.ownSize * sweep),
+      );
     }
   }
 }
@@ -51,45 +49,35 @@ function reduceSweep(sweep: i32, damping: f64): f64 {
     const diagonal = load<f64>(gram + 8 * (width + 1) * column);
     store<f64>(factors + 8 * (width + 1) * column, diagonal * (1 + damping));
     if (column < ownColumns) store<f64>(problem.ownStep + 8 * column, LEAST_PIVOT * diagonal + 1e-20);
-    else add(problem.step + 8 * (portColumns + column - ownColumns), diagonal);
+    else add(problem.step + 8 * (column - ownColumns), diagonal);
   }
   const promised = eliminate(factors, width, ownColumns, denseColumns, problem.ownStep);
-  const shift = portColumns - ownColumns;
   for (let row = ownColumns; row < denseColumns; row++) {
-    const target = problem.reduced + 8 * (reducedWidth * (row + shift) + shift);
+    const target = problem.reduced + 8 * (reducedWidth * (row - ownColumns) - ownColumns);
     for (let at = 8 * row; at <= 8 * denseColumns; at += 8) add(target + at, load<f64>(factors + 8 * width * row + at));
   }
-  if (portColumns) ports.eliminateFromPorts(sweep, factors);
   return promised;
 }
 
 function isFloor(unknown: i32): bool {
-  if (unknown < portColumns) return false;
-  return problem.field(columns.entryOf(ownColumns + unknown - portColumns), table.EFFECT) == table.FLOOR;
+  return problem.field(columns.entryOf(ownColumns + unknown), table.EFFECT) == table.FLOOR;
 }
 
 /** Returns the fall in loss that a step promises. */
-export function factorise(from: i32, to: i32, damping: f64): f64 {
+export function factorise(damping: f64): f64 {
   const size = sharedUnknowns();
-  reducedWidth = portColumns ? ports.eliminatedWidth() : (size + 2) & ~1;
+  reducedWidth = (size + 2) & ~1;
   for (let at = 0; at < 8 * reducedWidth * size; at += 16) v128.store(problem.reduced + at, f64x2.splat(0));
   for (let at = 0; at < 8 * size; at += 8) store<f64>(problem.step + at, 0);
-  if (portColumns) ports.placePortProducts(reducedWidth);
-  for (let unknown = 0; unknown < portColumns; unknown++) {
-    const diagonal = problem.reduced + 8 * (reducedWidth + 1) * unknown;
-    store<f64>(problem.step + 8 * unknown, load<f64>(diagonal));
-    store<f64>(diagonal, load<f64>(diagonal) * (1 + damping));
-  }
   let promised = promisedBySpectrum;
-  for (let sweep = from; sweep < to; sweep++) promised += reduceSweep(sweep, damping);
-  if (portColumns) ports.subtractEliminated(reducedWidth);
+  for (let sweep = 0; sweep < problem.sweeps; sweep++) promised += reduceSweep(sweep, damping);
 
   for (let unknown = 0; unknown < size; unknown++) {
     const parameter = sharedParameter(unknown);
     const row = problem.reduced + 8 * reducedWidth * unknown;
     const weight = priorWeight(parameter);
     add(row + 8 * unknown, weight * (1 + damping));
-    add(row + 8 * size, -weight * fromPriorMean(parameter, 0));
+    add(row + 8 * size, -weight * problem.parameter(parameter));
     // A floor that presses against zero is held there, so that the others' steps don't count on it moving.
     if (isFloor(unknown) && problem.parameter(parameter) <= 0 && load<f64>(row + 8 * size) < 0)
       add(row + 8 * unknown, 1e12);
@@ -99,20 +87,19 @@ export function factorise(from: i32, to: i32, damping: f64): f64 {
   return promised + eliminate(problem.reduced, reducedWidth, size, size, problem.step);
 }
 
-export function takeStep(from: i32, to: i32): void {
+export function takeStep(): void {
   const size = sharedUnknowns();
   for (let unknown = size - 1; unknown >= 0; unknown--) {
-    const change = substitute(problem.reduced, reducedWidth, unknown, size, problem.step, 0);
+    const change = substitute(problem.reduced, reducedWidth, unknown, size, problem.step);
     const value = problem.parameters + 8 * sharedParameter(unknown);
     add(value, change);
     if (isFloor(unknown)) store<f64>(value, max(load<f64>(value), 0));
-    if (unknown >= portColumns) store<f64>(problem.ownStep + 8 * (ownColumns + unknown - portColumns), change);
+    store<f64>(problem.ownStep + 8 * (ownColumns + unknown), change);
   }
-  for (let sweep = from; sweep < to; sweep++) {
+  for (let sweep = 0; sweep < problem.sweeps; sweep++) {
     const factors = matrixOf(problem.factors, sweep);
     for (let row = ownColumns - 1; row >= 0; row--) {
-      const known = portColumns ? ports.portShare(sweep, row, load<f64>(factors + 8 * (width + 1) * row)) : 0;
-      const change = substitute(factors, width, row, denseColumns, problem.ownStep, known);
+      const change = substitute(factors, width, row, denseColumns, problem.ownStep);
       add(problem.parameters + 8 * (parameterOf(row) + problem.ownSize * sweep), change);
     }
     if (spectrumOffset >= 0) stepSpectrum(sweep, problem.ownStep);
@@ -125,20 +112,4 @@ export function logDeterminant(): f64 {
   for (let sweep = 0; sweep < problem.sweeps; sweep++)
     sum += logOfPivots(matrixOf(problem.factors, sweep), width, ownColumns);
   return sum;
-}
-
-/** The diagonal of its inverse, with each sweep's own parameters taken as if the shared ones were known. */
-export function fillVariances(): void {
-  const size = sharedUnknowns();
-  memory.fill(problem.variances, 0, 8 * (problem.sharedSize + problem.ownSize * problem.sweeps));
-  for (let unknown = 0; unknown < size; unknown++) {
-    const variance = inverseDiagonal(problem.reduced, reducedWidth, size, unknown, problem.step);
-    store<f64>(problem.variances + 8 * sharedParameter(unknown), variance);
-  }
-  for (let sweep = 0; sweep < problem.sweeps; sweep++) {
-    for (let column = 0; column < ownColumns; column++) {
-      const variance = inverseDiagonal(matrixOf(problem.factors, sweep), width, ownColumns, column, problem.ownStep);
-      store<f64>(problem.variances + 8 * (parameterOf(column) + problem.ownSize * sweep), variance);
-    }
-  }
 }

@@ -9,12 +9,8 @@ export function priorWeight(parameter: i32): f64 {
 }
 
 /** `sweep` is zero for a shared parameter. */
-export function fromPriorMean(parameter: i32, sweep: i32): f64 {
-  return problem.parameter(parameter + problem.ownSize * sweep) - load<f64>(problem.priorMeans + 8 * parameter);
-}
-
 function lossOf(parameter: i32, sweep: i32): f64 {
-  const deviation = fromPriorMean(parameter, sweep);
+  const deviation = problem.parameter(parameter + problem.ownSize * sweep);
   return priorWeight(parameter) * deviation * deviation;
 }
 

@@ -1,4 +1,4 @@
-// What all sweeps share: each path's steering vector, and each row's gain and exponent.
+// What all sweeps share: each path's steering vector, and each row's gain.
 import * as table from './layout';
 import * as problem from './memory';
 import { field } from './memory';
@@ -11,11 +11,8 @@ declare function respond(paths: i32): void;
 const NULL_DEPTH = 1e-10;
 
 export let floor: f64 = 0;
-export let hasExponent: bool = false;
 /** The offset of the gains per frequency in a sweep's record, or −1. */
 export let spectrumOffset: i32 = -1;
-/** Of a path's ratio within its record, or −1 while that term is off. */
-export let ratioOffset: i32 = -1;
 
 export function steer(paths: i32): void {
   if (problem.response) respond(paths);
@@ -78,37 +75,24 @@ function steerPath(path: i32, sweep: i32): void {
   }
 }
 
-function addPerPort(target: usize, offset: i32): void {
-  for (let row: usize = 0; row < problem.rowBytes; row += 4) {
-    const value = <f32>problem.parameter(offset + <i32>((row % problem.portBytes) / 4));
-    store<f32>(target + row, load<f32>(target + row) + value);
-  }
-}
-
 function sumDetectors(): void {
   let hasGain = false;
   floor = NULL_DEPTH;
-  hasExponent = false;
   spectrumOffset = -1;
-  ratioOffset = -1;
   for (let entry = problem.entries; entry < problem.entriesEnd; entry += 4 * table.ENTRY_FIELDS) {
     const scope = field(entry, table.SCOPE);
     const effect = field(entry, table.EFFECT);
     const offset = field(entry, table.OFFSET);
     if (field(entry, table.STATE) == table.OFF) continue;
     if (scope == table.FREQUENCY) spectrumOffset = offset;
-    if (effect == table.RATIO) ratioOffset = offset;
-    if (scope > table.PORT || effect == table.RESPONSE) continue;
+    if (scope != table.SITE || effect == table.RESPONSE) continue;
     if (effect == table.FLOOR) {
       floor += problem.parameter(offset);
       continue;
     }
-    const target = effect == table.GAIN ? problem.rowGain : problem.rowExponent;
-    if (!(effect == table.GAIN ? hasGain : hasExponent)) fill(target, 0);
-    if (effect == table.GAIN) hasGain = true;
-    else hasExponent = true;
-    if (scope == table.PORT) addPerPort(target, offset);
-    else addScaled(target, field(entry, table.BASIS), problem.parameter(offset));
+    if (!hasGain) fill(problem.rowGain, 0);
+    hasGain = true;
+    addScaled(problem.rowGain, field(entry, table.BASIS), problem.parameter(offset));
   }
   if (!hasGain) fill(problem.rowGain, 1);
   for (let row: usize = 0; hasGain && row < problem.rowBytes; row += 16) {

@@ -44,14 +44,3 @@ export function exponential(nepers: v128): v128 {
   for (let squaring = 0; squaring < 4; squaring++) value = f32x4.mul(value, value);
   return value;
 }
-
-/** Of a positive value: its binary exponent, and the series of artanh on what is left. */
-export function logarithm(value: v128): v128 {
-  const exponent = i32x4.shr_s(i32x4.sub(value, f32x4.splat(<f32>Math.SQRT1_2)), 23);
-  const rest = i32x4.sub(value, i32x4.shl(exponent, 23));
-  const t = f32x4.div(f32x4.sub(rest, f32x4.splat(1)), f32x4.add(rest, f32x4.splat(1)));
-  const square = f32x4.mul(t, t);
-  let series = multiplyAdd(square, f32x4.splat(2 / 7.0), f32x4.splat(2 / 5.0));
-  series = multiplyAdd(square, multiplyAdd(square, series, f32x4.splat(2 / 3.0)), f32x4.splat(2));
-  return multiplyAdd(f32x4.convert_i32x4_s(exponent), f32x4.splat(<f32>Math.LN2), f32x4.mul(t, series));
-}

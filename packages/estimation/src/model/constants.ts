@@ -8,12 +8,6 @@ export const CURVATURE_SIGMA = 0.05;
 export const OFFSET_SIGMA = 1;
 /** Nepers. Readings are scaled by frequency first, so this only pins what is left to a mean of zero. */
 export const SPECTRUM_SIGMA = 0.5;
-/** dB. Detector boards of one type, never calibrated. */
-export const PORT_GAIN_SIGMA_DB = 1.5;
-/** Log detectors' data sheets allow a few percent in slope. */
-export const PORT_SLOPE_SIGMA = 0.04;
-/** Wavelengths. A tape measure at HF, or a drilled panel at microwaves. */
-export const PORT_POSITION_SIGMA = 0.03;
 /** Of each coefficient of coupling. Resonant whips reach about 1. */
 export const COUPLING_SIGMA = 1;
 /** Wavelengths. Ports closer than this are taken to couple as at this distance, where the series in 1/r still holds. */

@@ -2,7 +2,7 @@
 //
 //   field    E = Σ over paths of (inPhase + j quadrature) · exp(j 2π turn) · exp(taper + j 2π phase)
 //   length   L = √(|E|² + floor), or with phase readings the part of E along the row's phasor
-//   reading      exp(gain) · L · exp(exponent · (ln L + the sweep's level))
+//   reading      exp(gain) · L
 //
 // Each name on the right is a sum of parameters times their bases, and a response adds to taper and phase.
 import { type Entry, isPerPath, type Layout } from './layout.ts';
@@ -22,9 +22,7 @@ const noSums = (): Sums => ({
   taper: 0,
   gain: 0,
   floor: 0,
-  exponent: 0,
   response: 0,
-  ratio: 0,
 });
 
 export interface Point {
@@ -50,9 +48,9 @@ export function basisAt({ parameter: { basis } }: Entry, rows: number, sweep: nu
   return basis ? basis[basis.length > rows ? sweep * rows + row : row] : 1;
 }
 
-/** The value that a row takes of an entry that has one per port or per frequency. */
+/** The value that a row takes of an entry that has one per frequency. */
 export function placeOf({ term }: Entry, portRows: number, row: number): number {
-  return term.scope === 'port' ? row % portRows : term.scope === 'frequency' ? Math.floor(row / portRows) : 0;
+  return term.scope === 'frequency' ? Math.floor(row / portRows) : 0;
 }
 
 export function predict(
@@ -86,23 +84,21 @@ export function predict(
   const re = waves.reduce((sum, wave) => sum + wave.inPhase * wave.cos - wave.quadrature * wave.sin, 0);
   const im = waves.reduce((sum, wave) => sum + wave.inPhase * wave.sin + wave.quadrature * wave.cos, 0);
 
-  const { gain, floor, exponent } = sumsOf();
+  const { gain, floor } = sumsOf();
   const magnitude = Math.sqrt(re * re + im * im + floor + NULL_DEPTH);
   const at = sweep * rows + row;
   const along = samples.phasors ? [samples.phasors.re[at], samples.phasors.im[at]] : [re / magnitude, im / magnitude];
   const length = samples.phasors ? re * along[0] + im * along[1] : magnitude;
-  const nepers = Math.log(magnitude) + samples.levels[sweep];
-  const scale = Math.exp(gain + exponent * nepers);
+  const scale = Math.exp(gain);
   const amplitude = scale * length;
 
-  const byLength = scale * (1 + exponent);
-  const [byRe, byIm] = [byLength * along[0], byLength * along[1]];
+  const [byRe, byIm] = [scale * along[0], scale * along[1]];
   const byPathSum = waves.map(({ inPhase, quadrature, cos, sin }) => {
     const [byInPhase, byQuadrature] = [byRe * cos + byIm * sin, byIm * cos - byRe * sin];
     const phase = TAU * (inPhase * byQuadrature - quadrature * byInPhase);
     const taper = inPhase * byInPhase + quadrature * byQuadrature;
     return { ...noSums(), 'in-phase': byInPhase, quadrature: byQuadrature, turn: phase, phase, taper };
   });
-  const bySum = { ...noSums(), gain: amplitude, floor: byLength / (2 * magnitude), exponent: amplitude * nepers };
+  const bySum = { ...noSums(), gain: amplitude, floor: scale / (2 * magnitude) };
   return { amplitude, byField: [byRe, byIm], bySum, byPathSum };
 }

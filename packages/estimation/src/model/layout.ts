@@ -7,7 +7,7 @@ export interface Entry {
   parameter: Parameter;
   /** Within the record of its scope. */
   offset: number;
-  /** Its values there: one, or one per port row or frequency. */
+  /** Its values there: one, or one per frequency. */
   length: number;
 }
 
@@ -15,7 +15,6 @@ type RecordName = 'site' | 'path' | 'sweep' | 'pathSweep';
 
 const RECORDS: Record<Scope, RecordName> = {
   site: 'site',
-  port: 'site',
   path: 'path',
   sweep: 'sweep',
   frequency: 'sweep',
@@ -23,7 +22,7 @@ const RECORDS: Record<Scope, RecordName> = {
 };
 
 export const isPerPath = ({ scope }: Term): boolean => scope === 'path' || scope === 'path-sweep';
-export const isShared = ({ scope }: Term): boolean => scope === 'site' || scope === 'port' || scope === 'path';
+export const isShared = ({ scope }: Term): boolean => scope === 'site' || scope === 'path';
 
 export class Layout {
   readonly entries: Entry[] = [];
@@ -36,7 +35,7 @@ export class Layout {
     const { geometry, terms, pathLimit } = problem;
     for (const term of terms) {
       const record = RECORDS[term.scope];
-      const length = term.scope === 'port' ? geometry.portRows : term.scope === 'frequency' ? geometry.frequencies : 1;
+      const length = term.scope === 'frequency' ? geometry.frequencies : 1;
       for (const parameter of term.parameters) {
         this.entries.push({ term, parameter, offset: this.sizes[record], length });
         this.sizes[record] += length;
@@ -83,7 +82,7 @@ export class Layout {
       const { firstPath = 0, unseen } = parameter;
       if (unseen || firstPath >= paths || !isIn(term)) continue;
       // The gains of all frequencies together are the sweep's own level, which is counted elsewhere.
-      const each = term.scope === 'port' ? geometry.ports : term.scope === 'frequency' ? geometry.frequencies - 1 : 1;
+      const each = term.scope === 'frequency' ? geometry.frequencies - 1 : 1;
       count += each * (isPerPath(term) ? paths - firstPath : 1) * (isShared(term) ? 1 : samples.sweeps);
     }
     return count;

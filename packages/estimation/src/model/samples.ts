@@ -19,8 +19,6 @@ export interface Samples {
   unitsDbm: number[];
   /** Per sweep: the mean of those. */
   scalesDbm: number[];
-  /** Per sweep: that scale in nepers above the level about which a detector's slope pivots. */
-  levels: number[];
   /** With phase readings: the unit phasor on which each row projects the field. */
   phasors?: { re: Float32Array; im: Float32Array };
   /** Present when Doppler shifts are fitted. Times count from each sweep's mean delay. */
@@ -30,12 +28,7 @@ export interface Samples {
 export const hasReading = ({ powersDbm }: Sweep): boolean => powersDbm.some((powerDbm) => powerDbm !== null);
 
 /** The sweeps must be calibrated, and each hold a reading. */
-export function samplesOf(
-  setup: PreparedSetup,
-  geometry: Geometry,
-  sweeps: readonly Sweep[],
-  pivotDbm?: number,
-): Samples {
+export function samplesOf(setup: PreparedSetup, geometry: Geometry, sweeps: readonly Sweep[]): Samples {
   const { rows, ports, portRows, frequencies, coherent } = geometry;
   const samples: Samples = {
     sweeps: sweeps.length,
@@ -45,7 +38,6 @@ export function samplesOf(
     overRange: [],
     unitsDbm: [],
     scalesDbm: [],
-    levels: [],
   };
   const { floorDbm = -Infinity, ceilingDbm = Infinity } = setup.detector;
   sweeps.forEach(({ powersDbm }, sweep) => {
@@ -53,7 +45,6 @@ export function samplesOf(
     const known = unitsDbm.filter((unitDbm) => !Number.isNaN(unitDbm));
     const scaleDbm = known.reduce((sum, unitDbm) => sum + unitDbm) / known.length;
     samples.scalesDbm.push(scaleDbm);
-    samples.levels.push(NEPERS_PER_DB * (scaleDbm - (pivotDbm ?? scaleDbm)));
     for (let frequency = 0; frequency < frequencies; frequency++) {
       const unitDbm = Number.isNaN(unitsDbm[frequency]) ? scaleDbm : unitsDbm[frequency];
       samples.unitsDbm.push(unitDbm);

@@ -3,8 +3,8 @@ import type { PreparedSetup } from '../prepared.ts';
 import type { Geometry } from './geometry.ts';
 import type { Samples } from './samples.ts';
 
-/** What a parameter has one value for. `port` and `site` hold for all sweeps; `frequency` is per sweep too. */
-export type Scope = 'site' | 'port' | 'path' | 'sweep' | 'path-sweep' | 'frequency';
+/** What a parameter has one value for. `site` and `path` hold for all sweeps; `frequency` is per sweep too. */
+export type Scope = 'site' | 'path' | 'sweep' | 'path-sweep' | 'frequency';
 
 /** Where in the equation a parameter enters. */
 export type Effect =
@@ -20,12 +20,8 @@ export type Effect =
   | 'gain'
   /** Power that adds incoherently. Never negative. */
   | 'floor'
-  /** The detector's slope, less 1. */
-  | 'exponent'
   /** Only through the term's own `respond`. */
-  | 'response'
-  /** In no reading: a prior holds a path's amplitude over the first path's to it. */
-  | 'ratio';
+  | 'response';
 
 export interface Parameter {
   effect: Effect;
@@ -56,11 +52,11 @@ export type Table = Float32Array | Float64Array;
 /** The logarithm of what the array does to each path, beyond the linear terms: nepers for each row, then cycles. */
 export interface Response {
   paths: number;
-  /** The present values of a block: for one path, or all of a `site` or `port` block's. */
+  /** The present values of a block: for one path, or all of a `site` block's. */
   valuesOf(block: string, path?: number): Float64Array;
   /** To be added to. */
   value(path: number): Table;
-  /** To be added to. Absent while that parameter is held. For a `port` block, each row's by its own port's value. */
+  /** To be added to. Absent while that block is off. */
   derivative(block: string, parameter: number, path: number): Table | undefined;
 }
 
@@ -82,8 +78,6 @@ export interface TermContext {
   geometry: Geometry;
   samples: Samples;
   orientation?: Orientation;
-  /** The ports' position errors as last learnt, for a term that holds them fixed. */
-  displacements?: readonly number[];
 }
 
 /** Nothing where the site or the readings give the term no part. */

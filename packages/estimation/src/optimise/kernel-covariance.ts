@@ -17,18 +17,15 @@ function whiten(weights: number[], pivots: number, factors: Float64Array, first:
 
 export function kernelCovariance(kernel: Kernel, layout: Layout, combinations: readonly Combination[]): number[][] {
   const { exports } = kernel;
-  const { geometry, samples } = layout.problem;
-  const [own, dense, ports] = [exports.ownColumns.value, exports.denseColumns.value, exports.portColumns.value];
+  const { samples } = layout.problem;
+  const [own, dense] = [exports.ownColumns.value, exports.denseColumns.value];
   const [width, reducedWidth] = [exports.width.value, exports.reducedWidth.value];
-  const shared = ports + dense - own;
+  const shared = dense - own;
   const factors = kernel.doubles('factors', width * width * samples.sweeps);
   const reduced = kernel.doubles('reduced', reducedWidth * shared);
-  const eliminated = kernel.floats('eliminated', ports && reducedWidth * own * samples.sweeps);
   const columnOf: number[] = [];
   for (let column = 0; column < dense; column++)
-    columnOf[exports.parameterOf(column)] = column < own ? column : ports + column - own;
-  for (let at = 0; at < ports; at++)
-    columnOf[exports.parameterOf(dense + Math.floor(at / geometry.portRows)) + (at % geometry.portRows)] = at;
+    columnOf[exports.parameterOf(column)] = column < own ? column : column - own;
 
   const errors = combinations.map((combination) => {
     const onShared = new Array<number>(shared).fill(0);
@@ -43,11 +40,7 @@ export function kernelCovariance(kernel: Kernel, layout: Layout, combinations: r
     // A sweep's parameter is part its own error, and part a consequence of the shared parameters' errors.
     for (const [sweep, weights] of onSweeps) {
       whiten(weights, own, factors, sweep * width * width, width);
-      weights.splice(own).forEach((weight, column) => (onShared[ports + column] += weight));
-      for (let at = 0; at < ports * own; at++) {
-        const pivot = Math.floor(at / ports);
-        onShared[at % ports] -= weights[pivot] * eliminated[(sweep * own + pivot) * reducedWidth + (at % ports)];
-      }
+      weights.splice(own).forEach((weight, column) => (onShared[column] += weight));
     }
     whiten(onShared, shared, reduced, 0, reducedWidth);
     return { onShared, onSweeps };

@@ -9,7 +9,6 @@ import { type Jacobian, Optimiser, type Posterior, type Stop, type TermState } f
 
 const SCOPES: Record<Scope, number> = {
   site: table.SITE,
-  port: table.PORT,
   path: table.PATH,
   sweep: table.SWEEP,
   'path-sweep': table.PATH_SWEEP,
@@ -23,11 +22,9 @@ const EFFECTS: Record<Effect, number> = {
   taper: table.TAPER,
   gain: table.GAIN,
   floor: table.FLOOR,
-  exponent: table.EXPONENT,
   response: table.RESPONSE,
-  ratio: table.RATIO,
 };
-const STATES: Record<TermState, number> = { off: table.OFF, held: table.HELD, free: table.FREE };
+const STATES: Record<TermState, number> = { off: table.OFF, free: table.FREE };
 
 /** Making an instance costs more than fitting a frame, so closed optimisers leave theirs here. */
 const spare: Kernel[] = [];
@@ -38,9 +35,7 @@ export class KernelOptimiser extends Optimiser {
   readonly rootWeight: Float32Array;
   readonly fitted: Float32Array;
   readonly squares: Float32Array;
-  readonly priorMeans: Float64Array;
   protected readonly priorWeights: Float64Array;
-  protected readonly ratioWeights: Float64Array;
   private readonly table: Int32Array;
   /** All of the kernel's memory. */
   private readonly floats: Float32Array;
@@ -58,13 +53,12 @@ export class KernelOptimiser extends Optimiser {
     const { exports } = kernel;
     const isTimed = ({ parameter }: Entry): boolean => (parameter.basis?.length ?? 0) > rows;
     const hasResponse = problem.terms.some(({ respond }) => respond);
-    const columns = { own: 0, shared: 0, port: 0 };
-    for (const { term } of entries)
-      columns[term.scope === 'port' ? 'port' : isShared(term) ? 'shared' : 'own'] += isPerPath(term) ? pathLimit : 1;
+    const columns = { own: 0, shared: 0 };
+    for (const { term } of entries) columns[isShared(term) ? 'shared' : 'own'] += isPerPath(term) ? pathLimit : 1;
 
     exports.shapeParameters(pathLimit, sizes.site, sizes.path, sizes.sweep, sizes.pathSweep);
     exports.shapeSamples(portRows, frequencies, samples.sweeps, coherent, entries.some(isTimed));
-    exports.allocate(entries.length, columns.own, columns.shared, columns.port, hasResponse);
+    exports.allocate(entries.length, columns.own, columns.shared, hasResponse);
     const ones = exports.reserve(4 * rows);
     const bases = entries.map(({ parameter: { basis } }) => (basis ? exports.reserve(4 * basis.length) : ones));
     for (const entry of hasResponse ? entries : [])
@@ -73,9 +67,7 @@ export class KernelOptimiser extends Optimiser {
     const { length } = samples.measured;
     this.floats = kernel.floats(0, exports.memory.buffer.byteLength / 4).fill(1, ones / 4, ones / 4 + rows);
     this.parameters = kernel.doubles('parameters', size).fill(0);
-    this.priorMeans = kernel.doubles('priorMeans', sharedSize + ownSize).fill(0);
     this.priorWeights = kernel.doubles('priorWeights', sharedSize + ownSize).fill(0);
-    this.ratioWeights = kernel.doubles('ratioWeights', pathLimit).fill(0);
     this.rootWeight = kernel.floats('rootWeight', length);
     this.fitted = kernel.floats('fitted', length);
     this.squares = kernel.floats('squares', length);
@@ -114,58 +106,36 @@ export class KernelOptimiser extends Optimiser {
 
   refine(paths: number, { steps, tolerance, rivalLoss = Infinity }: Stop): number {
     const { exports } = this.kernel;
-    exports.listColumns(paths, true);
-    const loss = exports.refine(paths, 0, this.samples.sweeps, this.cutoff, steps, tolerance, rivalLoss, true);
+    exports.listColumns(paths);
+    const loss = exports.refine(paths, this.cutoff, steps, tolerance, rivalLoss);
     this.stepsTaken = exports.stepsTaken.value;
     return loss;
   }
 
-  bySweep(paths: number): (sweep: number, stop: Stop) => number {
-    const { exports } = this.kernel;
-    exports.steer(paths);
-    return (sweep, { steps, tolerance, rivalLoss = Infinity }) => {
-      exports.listColumns(paths, false);
-      return exports.refine(paths, sweep, sweep + 1, this.cutoff, steps, tolerance, rivalLoss, false);
-    };
-  }
-
   posterior(paths: number): Posterior {
-    const { kernel, layout, samples } = this;
+    const { kernel, layout } = this;
     const { exports } = kernel;
-    exports.listColumns(paths, true);
-    exports.linearise(paths, 0, samples.sweeps);
-    exports.factorise(0, samples.sweeps, 0);
+    exports.listColumns(paths);
+    exports.linearise(paths);
+    exports.factorise(0);
     return {
       logDeterminant: () => exports.logDeterminant(),
-      variances() {
-        exports.fillVariances();
-        return kernel.doubles('variances', layout.size);
-      },
       covariance: (combinations) => kernelCovariance(kernel, layout, combinations),
-      ratioVariance: (path) => exports.ratioVariance(path),
     };
   }
 
   jacobian(paths: number, sweep: number): Jacobian {
     const { kernel } = this;
     const { exports } = kernel;
-    const { rows, portRows } = this.geometry;
-    exports.listColumns(paths, true);
+    const { rows } = this.geometry;
+    exports.listColumns(paths);
     exports.fillJacobian(paths, sweep);
-    const [own, dense, width] = [exports.ownColumns.value, exports.denseColumns.value, exports.width.value];
+    const [own, dense] = [exports.ownColumns.value, exports.denseColumns.value];
     const column = (index: number): Float64Array =>
       Float64Array.from(kernel.floats(exports.columns.value + 4 * rows * index, rows));
     const columns: Jacobian['columns'] = new Map();
     for (let index = 0; index < dense; index++)
       columns.set(exports.parameterOf(index) + (index < own ? this.layout.ownSize * sweep : 0), column(index));
-    for (let block = 0; block < exports.portBlocks.value; block++) {
-      const all = column(width + block);
-      for (let port = 0; port < portRows; port++)
-        columns.set(
-          exports.parameterOf(dense + block) + port,
-          all.map((value, row) => (row % portRows === port ? value : 0)),
-        );
-    }
     return { columns, residual: column(dense) };
   }
 
@@ -191,7 +161,6 @@ export class KernelOptimiser extends Optimiser {
     this.samples = samples;
     this.rootWeight.fill(0);
     floats.set(samples.measured, exports.measured.value / 4);
-    floats.set(samples.levels, exports.levels.value / 4);
     const [least, most] = [exports.leastResidual.value / 4, exports.mostResidual.value / 4];
     floats.fill(-Infinity, least, least + length).fill(Infinity, most, most + length);
     for (const at of samples.underRange) floats[most + at] = 0;
@@ -229,6 +198,3 @@ export class KernelOptimiser extends Optimiser {
 
 export const kernelOptimiser = (problem: Problem): Optimiser =>
   new KernelOptimiser(problem, spare.pop() ?? new Kernel());
-
-/** For an optimiser that is kept for long: a spare kernel's memory may have grown large. */
-export const ownKernelOptimiser = (problem: Problem): Optimiser => new KernelOptimiser(problem, new Kernel());

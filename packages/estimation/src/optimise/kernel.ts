@@ -8,14 +8,12 @@ export type Variable =
   | 'columns'
   | 'correlations'
   | 'denseColumns'
-  | 'eliminated'
   | 'entries'
   | 'factors'
   | 'fitted'
   | 'gradientIm'
   | 'gradientRe'
   | 'leastResidual'
-  | 'levels'
   | 'measured'
   | 'mostResidual'
   | 'ownColumns'
@@ -23,11 +21,7 @@ export type Variable =
   | 'peaks'
   | 'phasorIm'
   | 'phasorRe'
-  | 'portBlocks'
-  | 'portColumns'
-  | 'priorMeans'
   | 'priorWeights'
-  | 'ratioWeights'
   | 'reduced'
   | 'reducedWidth'
   | 'residual'
@@ -40,7 +34,6 @@ export type Variable =
   | 'stepsTaken'
   | 'targetOfFrequency'
   | 'uStepsAtV'
-  | 'variances'
   | 'width';
 
 /** What `kernel/index.ts` exports. Buffers are given by their byte address. */
@@ -60,26 +53,14 @@ interface Exports extends Record<Variable, { readonly value: number }> {
   ): void;
   shapeParameters(paths: number, site: number, path: number, sweep: number, pathSweep: number): void;
   shapeSamples(portRows: number, frequencies: number, sweeps: number, coherent: boolean, timed: boolean): void;
-  allocate(entries: number, own: number, shared: number, portBlocks: number, hasResponse: boolean): void;
-  listColumns(paths: number, withShared: boolean): void;
+  allocate(entries: number, own: number, shared: number, hasResponse: boolean): void;
+  listColumns(paths: number): void;
   parameterOf(column: number): number;
-  steer(paths: number): void;
-  refine(
-    paths: number,
-    from: number,
-    to: number,
-    cutoff: number,
-    steps: number,
-    tolerance: number,
-    rivalLoss: number,
-    steers: boolean,
-  ): number;
+  refine(paths: number, cutoff: number, steps: number, tolerance: number, rivalLoss: number): number;
   fillJacobian(paths: number, sweep: number): void;
-  linearise(paths: number, from: number, to: number): void;
-  factorise(from: number, to: number, damping: number): number;
+  linearise(paths: number): void;
+  factorise(damping: number): number;
   logDeterminant(): number;
-  fillVariances(): void;
-  ratioVariance(path: number): number;
   shapeCorreland(portRows: number, frequencies: number, subBands: number): void;
   shapeScan(uSteps: number, vSteps: number, bands: number): void;
   tabulate(uStep: number, vStep: number): void;

@@ -5,8 +5,7 @@ import { type Entry, isPerPath, Layout } from '../model/layout.ts';
 import type { Samples } from '../model/samples.ts';
 import type { Problem, Response, Table, Term } from '../model/term.ts';
 
-/** A term that is `held` acts with its present values, and is not fitted. */
-export type TermState = 'off' | 'held' | 'free';
+export type TermState = 'off' | 'free';
 
 export interface Stop {
   steps: number;
@@ -23,11 +22,7 @@ export type Combination = (readonly [index: number, weight: number])[];
 export interface Posterior {
   /** Of the Fisher matrix with its priors. The gains of frequencies, which every fit has alike, are left out. */
   logDeterminant(): number;
-  /** Per parameter. Those of a sweep are as if the shared ones were known. */
-  variances(): Float64Array;
   covariance(combinations: readonly Combination[]): number[][];
-  /** Of a path's amplitude over the first path's, in the mean sweep, and as if the shared parameters were known. */
-  ratioVariance(path: number): number;
 }
 
 /** One sweep's weighted derivatives: a column of rows for each free parameter that the sweep has. */
@@ -47,14 +42,10 @@ export abstract class Optimiser {
   abstract readonly fitted: Table;
   abstract readonly squares: Table;
   /** Per parameter, up to the end of the first sweep, whose priors hold for each. */
-  abstract readonly priorMeans: Float64Array;
-  readonly priorSigmas: Float64Array;
-  /** Per path: how far a sweep's amplitude over the first path's may lie from the path's `ratio` parameter. */
-  readonly ratioSigmas: Float64Array;
+  protected readonly priorSigmas: Float64Array;
   stepsTaken = 0;
 
   protected abstract readonly priorWeights: Float64Array;
-  protected abstract readonly ratioWeights: Float64Array;
   protected cutoff = Infinity;
   private readonly states = new Map<string, TermState>();
 
@@ -63,19 +54,20 @@ export abstract class Optimiser {
     this.geometry = problem.geometry;
     this.samples = problem.samples;
     this.priorSigmas = new Float64Array(this.layout.sharedSize + this.layout.ownSize).fill(Infinity);
-    this.ratioSigmas = new Float64Array(problem.pathLimit).fill(Infinity);
     for (const term of problem.terms) this.states.set(term.name, term.optional ? 'off' : 'free');
     for (const entry of this.layout.entries) {
       const { sigma } = entry.parameter;
-      if (sigma !== undefined) this.setPriorSigma(entry, sigma);
+      const paths = isPerPath(entry.term) ? problem.pathLimit : 1;
+      for (let path = 0; sigma !== undefined && path < paths; path++) {
+        const first = this.layout.indexOf(entry, path);
+        this.priorSigmas.fill(sigma, first, first + entry.length);
+      }
     }
   }
 
   /** Leaves `fitted` and `squares` as of the parameters, and returns the loss. */
   abstract evaluate(paths: number): number;
   abstract refine(paths: number, stop: Stop): number;
-  /** Returns a function that refines one sweep's own parameters and gives its loss. Valid while the shared parameters stay. */
-  abstract bySweep(paths: number): (sweep: number, stop: Stop) => number;
   /** These three are as of the last evaluation or refinement. */
   abstract posterior(paths: number): Posterior;
   abstract jacobian(paths: number, sweep: number): Jacobian;
@@ -94,21 +86,11 @@ export abstract class Optimiser {
     if (this.states.has(name)) this.states.set(name, state);
   }
 
-  /** Takes effect with the next `expectNoise`. */
-  setPriorSigma(entry: Entry, sigma: number, onlyPath?: number): void {
-    const paths = onlyPath !== undefined ? onlyPath + 1 : isPerPath(entry.term) ? this.problem.pathLimit : 1;
-    for (let path = onlyPath ?? 0; path < paths; path++) {
-      const first = this.layout.indexOf(entry, path);
-      for (let at = first; at < first + entry.length; at++) this.priorSigmas[at] = sigma;
-    }
-  }
-
   /** Sets the noise against which readings look wild and priors are weighed. Losses compare only under one setting. */
   expectNoise(variance: number, cutoffVariances = CUTOFF_VARIANCES): void {
     const { priorSigmas, priorWeights } = this;
     this.cutoff = cutoffVariances * variance;
     for (let at = 0; at < priorSigmas.length; at++) priorWeights[at] = variance / (priorSigmas[at] * priorSigmas[at]);
-    this.ratioSigmas.forEach((sigma, path) => (this.ratioWeights[path] = variance / (sigma * sigma)));
   }
 
   /** Has each term that is in add its response to tables that have been cleared. */

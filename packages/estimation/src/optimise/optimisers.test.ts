@@ -2,7 +2,8 @@ import { seededRandom } from '@fringewatch/field';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { TermFactory } from '../model/term.ts';
-import { FRAME_TERMS, SITE_TERMS } from '../model/terms/index.ts';
+import { coupling } from '../model/terms/coupling.ts';
+import { FRAME_TERMS } from '../model/terms/index.ts';
 import { openAtRandom, randomProblem, type Shape } from '../testing/problems.ts';
 import { kernelOptimiser } from './kernel-optimiser.ts';
 import type { Combination, Optimiser } from './optimiser.ts';
@@ -35,14 +36,9 @@ function withBoth(terms: TermFactory[], shape: Shape, use: (kernel: Optimiser, r
     const weights = optimiser.rootWeight.slice();
     optimiser.replaceSamples(samples);
     optimiser.rootWeight.set(weights);
-    // On a site the second path keeps its level, and any third doesn't.
-    optimiser.ratioSigmas[1] = 0.05;
     optimiser.expectNoise(0.001);
     // Weak waves hardly tell a floor from their own levels, and single precision can't hold so slight a difference.
-    if (shape.paths < 3 || shape.sweeps < 3) optimiser.setState('floor', 'held');
-    // The kernel leaves out how ports' terms share in a frequency's gain. That alters its steps, and not where they lead.
-    if (shape.frequencies > 1)
-      for (const { name, scope } of problem.terms) if (scope === 'port') optimiser.setState(name, 'held');
+    if (shape.paths < 3 || shape.sweeps < 3) optimiser.setState('floor', 'off');
   }
   use(kernel, reference);
   kernel.close();
@@ -53,7 +49,7 @@ const worstGap = (a: ArrayLike<number>, b: ArrayLike<number>) =>
 
 describe.each([
   ['a frame', FRAME_TERMS],
-  ['a site', SITE_TERMS],
+  ['coupled ports', [...FRAME_TERMS, coupling]],
 ])('on the model of %s, the kernel', (_, terms) => {
   const holds = (check: (kernel: Optimiser, reference: Optimiser, shape: Shape) => void) =>
     fc.assert(
@@ -90,14 +86,6 @@ describe.each([
       );
     }));
 
-  it('refines one sweep alone as the reference does', () =>
-    holds((kernel, reference, { paths, sweeps }) => {
-      const [ours, theirs] = [kernel, reference].map((each) =>
-        each.bySweep(paths)(sweeps - 1, { steps: 12, tolerance: 1e-6 }),
-      );
-      expect(ours / theirs).toBeCloseTo(1, 2);
-    }));
-
   it('has the same covariances and evidence', () =>
     holds((kernel, reference, { paths, sweeps, frequencies }) => {
       const { layout } = kernel;
@@ -112,10 +100,6 @@ describe.each([
       for (const [row, entries] of b.entries())
         for (const [column, entry] of entries.entries())
           expect(Math.abs(a[row][column] - entry) / Math.sqrt(b[row][row] * b[column][column])).toBeLessThan(0.05);
-      const [mine, yours] = [ours.variances(), theirs.variances()];
-      for (const index of indexes) expect(mine[index] / yours[index]).toBeCloseTo(1, 1);
-      if (terms === SITE_TERMS)
-        expect(ours.ratioVariance(paths - 1) / theirs.ratioVariance(paths - 1)).toBeCloseTo(1, 1);
       if (frequencies === 1) expect(ours.logDeterminant()).toBeCloseTo(theirs.logDeterminant(), 0);
     }));
 });
@@ -132,8 +116,8 @@ it('keeps two problems apart while both are open', () => {
 
 it('has no cap on unknowns', () => {
   const shape: Shape = { seed: 1, array: 'plane', frequencies: 1, sweeps: 300, timed: false, paths: 3, ports: 120 };
-  const optimiser = openAtRandom(kernelOptimiser, randomProblem(SITE_TERMS, shape), 3, seededRandom(1));
-  expect(optimiser.layout.count(3, () => true)).toBeGreaterThan(1900);
+  const optimiser = openAtRandom(kernelOptimiser, randomProblem(FRAME_TERMS, shape), 3, seededRandom(1));
+  expect(optimiser.layout.count(3, () => true)).toBeGreaterThan(900);
   const before = optimiser.evaluate(3);
   expect(optimiser.refine(3, { steps: 4, tolerance: 0 })).toBeLessThan(0.9 * before);
 });

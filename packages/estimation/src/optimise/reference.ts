@@ -1,11 +1,10 @@
 // The optimiser in plain float64, to be read beside the equations. The kernel is tested against it.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { FIRST_DAMPING, MOST_OVER_PROMISE, nextDamping } from '../../kernel/damping.ts';
-import { LEAST_SQUARE } from '../../kernel/layout.ts';
 import { basisAt, placeOf, type Point, predict } from '../model/forward.ts';
 import { type Entry, isPerPath, isShared } from '../model/layout.ts';
 import type { Samples } from '../model/samples.ts';
-import type { Effect, Problem } from '../model/term.ts';
+import type { Problem } from '../model/term.ts';
 import { type Combination, type Jacobian, Optimiser, type Posterior, type Stop } from './optimiser.ts';
 
 /** JᵀJ and Jᵀr, with the priors, split into a sweep's own unknowns (A), the shared ones (C) and their products (B). */
@@ -14,12 +13,6 @@ interface Equations {
   C: Matrix;
   gradient: Matrix;
   sweeps: { own: number[]; A: Matrix; B: Matrix; gradient: Matrix }[];
-}
-
-/** How far |a| / |a₀| lies from the path's `ratio` parameter, and the derivatives of that by parameter. */
-interface Ratio {
-  deviation: number;
-  derivatives: Map<number, number>;
 }
 
 const solved = (matrix: Matrix, right: Matrix): Matrix =>
@@ -35,9 +28,7 @@ const logDeterminantOf = (matrix: Matrix): number =>
 
 export class ReferenceOptimiser extends Optimiser {
   readonly parameters = new Float64Array(this.layout.size);
-  readonly priorMeans = new Float64Array(this.priorSigmas.length);
   protected readonly priorWeights = new Float64Array(this.priorSigmas.length);
-  protected readonly ratioWeights = new Float64Array(this.problem.pathLimit);
   readonly rootWeight = new Float64Array(this.samples.measured.length);
   readonly fitted = new Float64Array(this.samples.measured.length);
   readonly squares = new Float64Array(this.samples.measured.length);
@@ -48,19 +39,15 @@ export class ReferenceOptimiser extends Optimiser {
   private derivatives = new Map<Entry, Float64Array[]>();
 
   evaluate(paths: number): number {
-    return this.lossOf(paths, this.allSweeps(), true);
+    return this.lossOf(paths, this.allSweeps());
   }
 
   refine(paths: number, stop: Stop): number {
-    return this.levenbergMarquardt(paths, this.allSweeps(), true, stop);
-  }
-
-  bySweep(paths: number): (sweep: number, stop: Stop) => number {
-    return (sweep, stop) => this.levenbergMarquardt(paths, [sweep], false, stop);
+    return this.levenbergMarquardt(paths, stop);
   }
 
   jacobian(paths: number, sweep: number): Jacobian {
-    this.lossOf(paths, [sweep], true);
+    this.lossOf(paths, [sweep]);
     const { rows } = this.geometry;
     return { columns: this.columnsOf(sweep), residual: this.residual.slice(sweep * rows, (sweep + 1) * rows) };
   }
@@ -78,7 +65,7 @@ export class ReferenceOptimiser extends Optimiser {
 
   posterior(paths: number): Posterior {
     this.evaluate(paths);
-    const equations = this.linearise(this.allSweeps(), true);
+    const equations = this.linearise(this.allSweeps());
     const reduced = this.schurComplement(equations, 0).matrix;
     const covariance = (combinations: readonly Combination[]): number[][] => {
       const weightsOn = (indexes: number[]): Matrix => {
@@ -98,25 +85,9 @@ export class ReferenceOptimiser extends Optimiser {
       }
       return sum.add(onShared.transpose().mmul(solved(reduced, onShared))).to2DArray();
     };
-    const variances = (): Float64Array => {
-      const all = new Float64Array(this.parameters.length);
-      for (const { own, A } of [{ own: equations.shared, A: reduced }, ...equations.sweeps]) {
-        if (own.length > 0)
-          solved(A, Matrix.eye(own.length))
-            .diag()
-            .forEach((variance, at) => (all[own[at]] = variance));
-      }
-      return all;
-    };
     const logDeterminant = (): number =>
       equations.sweeps.reduce((sum, { A }) => sum + logDeterminantOf(A), logDeterminantOf(reduced));
-    const ratioVariance = (path: number): number =>
-      equations.sweeps.reduce((sum, { own, A }, sweep) => {
-        const { derivatives } = this.ratioOf(path, sweep);
-        const weights = Matrix.columnVector(own.map((index) => derivatives.get(index) ?? 0));
-        return sum + weights.dot(solved(A, weights)) / this.samples.sweeps;
-      }, 0);
-    return { covariance, variances, logDeterminant, ratioVariance };
+    return { covariance, logDeterminant };
   }
 
   replaceSamples(samples: Samples): void {
@@ -128,9 +99,10 @@ export class ReferenceOptimiser extends Optimiser {
     this.derivatives.clear();
   }
 
-  private levenbergMarquardt(paths: number, sweeps: number[], withShared: boolean, stop: Stop): number {
-    let loss = this.lossOf(paths, sweeps, withShared);
-    let equations = this.linearise(sweeps, withShared);
+  private levenbergMarquardt(paths: number, stop: Stop): number {
+    const sweeps = this.allSweeps();
+    let loss = this.lossOf(paths, sweeps);
+    let equations = this.linearise(sweeps);
     let damping = FIRST_DAMPING;
     for (this.stepsTaken = 0; this.stepsTaken < stop.steps; this.stepsTaken++) {
       const { changes, promised } = this.step(equations, damping);
@@ -139,12 +111,12 @@ export class ReferenceOptimiser extends Optimiser {
       const before = this.parameters.slice();
       for (const [index, change] of changes) this.parameters[index] += change;
       for (const index of this.floors()) this.parameters[index] = Math.max(0, this.parameters[index]);
-      const trial = this.lossOf(paths, sweeps, withShared);
+      const trial = this.lossOf(paths, sweeps);
       damping = nextDamping(damping, (loss - trial) / promised);
-      if (trial < loss) [loss, equations] = [trial, this.linearise(sweeps, withShared)];
+      if (trial < loss) [loss, equations] = [trial, this.linearise(sweeps)];
       else this.parameters.set(before);
     }
-    return this.lossOf(paths, sweeps, withShared);
+    return this.lossOf(paths, sweeps);
   }
 
   /** S = C − Σ BᵀA⁻¹B. Each sweep adds its share alone, so the cost is linear in sweeps. */
@@ -176,7 +148,7 @@ export class ReferenceOptimiser extends Optimiser {
     return { changes, promised };
   }
 
-  private linearise(sweeps: number[], withShared: boolean): Equations {
+  private linearise(sweeps: number[]): Equations {
     const { rows } = this.geometry;
     const priorsOf = (indexes: number[]): { matrix: Matrix; gradient: Matrix } => {
       const [matrix, gradient] = [Matrix.zeros(indexes.length, indexes.length), Matrix.zeros(indexes.length, 1)];
@@ -187,24 +159,15 @@ export class ReferenceOptimiser extends Optimiser {
       });
       return { matrix, gradient };
     };
-    const shared = withShared ? this.unknowns() : [];
+    const shared = this.unknowns();
     const { matrix: C, gradient } = priorsOf(shared);
     const parts = sweeps.map((sweep) => {
       const columns = this.columnsOf(sweep);
-      // Each path whose level is held adds a row.
-      const held = this.heldRatios(sweep);
-      const rowOf = (index: number): number[] => [
-        ...(columns.get(index) ?? []),
-        ...held.map(({ root, derivatives }) => root * (derivatives.get(index) ?? 0)),
-      ];
       const transposed = (indexes: number[]): Matrix =>
-        indexes.length > 0 ? new Matrix(indexes.map(rowOf)) : Matrix.zeros(0, rows + held.length);
+        indexes.length > 0 ? new Matrix(indexes.map((index) => [...columns.get(index)!])) : Matrix.zeros(0, rows);
       const own = this.unknowns(sweep);
       const [byOwn, byShared] = [transposed(own), transposed(shared)];
-      const residual = Matrix.columnVector([
-        ...this.residual.subarray(sweep * rows, (sweep + 1) * rows),
-        ...held.map(({ root, deviation }) => -root * deviation),
-      ]);
+      const residual = Matrix.columnVector([...this.residual.subarray(sweep * rows, (sweep + 1) * rows)]);
       C.add(byShared.mmul(byShared.transpose()));
       gradient.add(byShared.mmul(residual));
       const priors = priorsOf(own);
@@ -241,7 +204,7 @@ export class ReferenceOptimiser extends Optimiser {
     return columns;
   }
 
-  private lossOf(paths: number, sweeps: number[], withShared: boolean): number {
+  private lossOf(paths: number, sweeps: number[]): number {
     const { layout, parameters, samples, cutoff } = this;
     const { rows } = this.geometry;
     const tables = (): Float64Array[] => Array.from({ length: paths }, () => new Float64Array(2 * rows));
@@ -269,42 +232,17 @@ export class ReferenceOptimiser extends Optimiser {
         this.residual[at] = root * robustWeight * miss;
         loss += this.squares[at] * robustWeight;
       }
-      for (const { root, deviation } of this.heldRatios(sweep)) loss += (root * deviation) ** 2;
     }
-    const free = [...(withShared ? this.unknowns() : []), ...sweeps.flatMap((sweep) => this.unknowns(sweep))];
+    const free = [...this.unknowns(), ...sweeps.flatMap((sweep) => this.unknowns(sweep))];
     return free
       .map((index) => this.priorAt(index))
       .reduce((sum, { weight, deviation }) => sum + weight * deviation ** 2, loss);
   }
 
-  private heldRatios(sweep: number): (Ratio & { root: number })[] {
-    if (!this.point.entries.some(({ parameter }) => parameter.effect === 'ratio')) return [];
-    return [...this.ratioWeights.subarray(0, this.point.paths)].flatMap((weight, path) =>
-      path > 0 && weight > 0 ? { ...this.ratioOf(path, sweep), root: Math.sqrt(weight) } : [],
-    );
-  }
-
-  private ratioOf(path: number, sweep: number): Ratio {
-    const indexesOf = (of: number, effect: Effect): number[] =>
-      this.point.entries
-        .filter(({ parameter }) => parameter.effect === effect)
-        .map((entry) => this.layout.indexOf(entry, of, sweep));
-    const sumOf = (of: number, effect: Effect): number =>
-      indexesOf(of, effect).reduce((sum, index) => sum + this.parameters[index], 0);
-    const squareOf = (of: number): number => sumOf(of, 'in-phase') ** 2 + sumOf(of, 'quadrature') ** 2 + LEAST_SQUARE;
-    const ratio = Math.sqrt(squareOf(path) / squareOf(0));
-    const derivatives = new Map(indexesOf(path, 'ratio').map((index) => [index, -1]));
-    for (const of of [0, path])
-      for (const effect of ['in-phase', 'quadrature'] as const)
-        for (const index of indexesOf(of, effect))
-          derivatives.set(index, ((of === 0 ? -ratio : ratio) * sumOf(of, effect)) / squareOf(of));
-    return { deviation: ratio - sumOf(path, 'ratio'), derivatives };
-  }
-
   private priorAt(index: number): { weight: number; deviation: number } {
     const { sharedSize, ownSize } = this.layout;
     const at = index < sharedSize ? index : sharedSize + ((index - sharedSize) % ownSize);
-    return { weight: this.priorWeights[at], deviation: this.parameters[index] - this.priorMeans[at] };
+    return { weight: this.priorWeights[at], deviation: this.parameters[index] };
   }
 
   /** One sweep's own, or without a sweep the shared ones. */

@@ -51,7 +51,7 @@ export function randomProblem(terms: TermFactory[], shape: Shape): Problem {
     ...(shape.timed && { delaysMs: list(() => random.between(0, 500)) }),
   }));
   const geometry = geometryOf(setup, coherent);
-  const samples = samplesOf(setup, geometry, sweeps, -63);
+  const samples = samplesOf(setup, geometry, sweeps);
   const orientation = {
     origin: [0.5, 0.6, 0.62] as [number, number, number],
     sign: random.uniform() < 0.5 ? (1 as const) : (-1 as const),

@@ -14,10 +14,6 @@ const POWERS = [1, 1, 2, 3];
 /** One matrix serves a band no wider than this share of its centre. */
 const WIDEST_BAND = 0.02;
 
-/** Held coupling is not worked out again for a direction this close, which errs by about a thousandth of it. */
-const SAME_COSINES = 2e-4;
-const KEPT_RESPONSES = 48;
-
 interface Matrices {
   /** One for each γ. */
   kernels: ComplexVector[];
@@ -25,16 +21,13 @@ interface Matrices {
   inverse?: { of: string; lu: ComplexLu };
 }
 
-const cache = new WeakMap<Geometry, { of: string; matrices: Matrices }>();
+const cache = new WeakMap<Geometry, Matrices>();
 
-function matricesOf(geometry: Geometry, displacements: readonly number[] = []): Matrices {
-  const key = displacements.join();
+function matricesOf(geometry: Geometry): Matrices {
   const known = cache.get(geometry);
-  if (known?.of === key) return known.matrices;
-  const { ports, portRows, ratios, x, y, z } = geometry;
-  const places = Array.from({ length: ports }, (_, port) =>
-    [x, y, z].map((axis, index) => (axis?.[port] ?? 0) / ratios[0] + (displacements[index * portRows + port] ?? 0)),
-  );
+  if (known) return known;
+  const { ports, ratios, x, y, z } = geometry;
+  const places = Array.from({ length: ports }, (_, port) => [x, y, z].map((axis) => (axis?.[port] ?? 0) / ratios[0]));
   const byPower = [1, 2, 3].map(() => complexVector(ports * ports));
   places.forEach((from, row) =>
     places.forEach((to, column) => {
@@ -48,7 +41,7 @@ function matricesOf(geometry: Geometry, displacements: readonly number[] = []): 
     }),
   );
   const matrices = { kernels: POWERS.map((power) => byPower[power - 1]), places };
-  cache.set(geometry, { of: key, matrices });
+  cache.set(geometry, matrices);
   return matrices;
 }
 
@@ -74,22 +67,6 @@ function coupled(matrices: Matrices, gammas: ArrayLike<number>, open: ComplexVec
   const leaked = { re: open.re.slice(), im: open.im.slice() };
   addScaled(leaked, multiply(matrices.kernels[0], open), gammas[0], gammas[1]);
   return impedanceOf(matrices, gammas).solve(leaked);
-}
-
-/** The strongest transfer from one port to another, as an amplitude relative to that port's own signal. */
-export function strongestLeak(geometry: Geometry, gammas: readonly number[]): number {
-  const matrices = matricesOf(geometry);
-  let strongest = 0;
-  for (let port = 0; port < geometry.ports; port++) {
-    const alone = complexVector(geometry.ports);
-    alone.re[port] = 1;
-    const { re, im } = coupled(matrices, gammas, alone);
-    const own = re[port] ** 2 + im[port] ** 2;
-    re.forEach(
-      (part, other) => other !== port && (strongest = Math.max(strongest, (part ** 2 + im[other] ** 2) / own)),
-    );
-  }
-  return Math.sqrt(strongest);
 }
 
 function respondTo(
@@ -139,8 +116,7 @@ function respondTo(
     addRelative(byRe, change, n === 0 ? 1 : -1, 0);
     addRelative(byIm, change, 0, n === 0 ? 1 : -1);
   }
-  // Held coupling serves to screen paths, where its slight share in a direction's derivative would triple the cost.
-  if (path === 0 || !response.derivative('coupling', 0, path)) return;
+  if (path === 0) return;
   for (let axis = 0; axis < offset.length; axis++) {
     const byOffset = response.derivative('direction', axis, path);
     if (!byOffset) continue;
@@ -153,35 +129,13 @@ function respondTo(
 }
 
 /** The parameters are the real and imaginary parts of γ₀ to γ₃. */
-export const coupling: TermFactory = ({ geometry, orientation, displacements }) => {
+export const coupling: TermFactory = ({ geometry, orientation }) => {
   const { ratios } = geometry;
   if (!orientation || ratios[ratios.length - 1] - ratios[0] > WIDEST_BAND) return undefined;
   const parameters = new Array<Parameter>(2 * POWERS.length).fill({ effect: 'response', sigma: COUPLING_SIGMA });
-  let matrices: Matrices | undefined;
-  let held: { setting?: string; responses: { offset: Float64Array; table: Float64Array }[] } = { responses: [] };
   const respond = (response: Response): void => {
-    matrices ??= matricesOf(geometry, displacements);
-    const setting = response.derivative('coupling', 0, 0)
-      ? undefined
-      : [...response.valuesOf('coupling'), ...orientation.origin, orientation.sign].join();
-    if (setting !== held.setting) held = { setting, responses: [] };
-    for (let path = 0; path < response.paths; path++) {
-      if (setting === undefined) {
-        respondTo(path, response, geometry, matrices, orientation);
-        continue;
-      }
-      const offset = response.valuesOf('direction', path);
-      let known = held.responses.find((each) =>
-        each.offset.every((cosine, axis) => Math.abs(cosine - offset[axis]) < SAME_COSINES),
-      );
-      if (!known) {
-        const table = new Float64Array(2 * geometry.rows);
-        respondTo(path, { ...response, value: () => table }, geometry, matrices, orientation);
-        held.responses = [(known = { offset: offset.slice(), table }), ...held.responses.slice(0, KEPT_RESPONSES)];
-      }
-      const value = response.value(path);
-      for (let at = 0; at < value.length; at++) value[at] += known.table[at];
-    }
+    for (let path = 0; path < response.paths; path++)
+      respondTo(path, response, geometry, matricesOf(geometry), orientation);
   };
   return { name: 'coupling', scope: 'site', parameters, optional: true, uses: ['direction'], respond };
 };

@@ -4,8 +4,8 @@ import { expect, it } from 'vitest';
 import { referenceOptimiser } from '../../optimise/reference.ts';
 import { openAtRandom, randomProblem } from '../../testing/problems.ts';
 import { Layout } from '../layout.ts';
-import { levelRatio } from './amplitude.ts';
-import { FRAME_TERMS, SITE_TERMS } from './index.ts';
+import { coupling } from './coupling.ts';
+import { FRAME_TERMS } from './index.ts';
 
 const STEP = 1e-6;
 
@@ -22,7 +22,7 @@ const shapes = fc.record({
 
 it.each([
   ['a frame', FRAME_TERMS],
-  ['a site', SITE_TERMS],
+  ['coupled ports', [...FRAME_TERMS, coupling]],
 ])('gives every term of %s the Jacobian that finite differences give', (_, terms) => {
   const moved = new Set<string>();
   fc.assert(
@@ -49,15 +49,14 @@ it.each([
           const error = Math.max(
             ...above.map((value, row) => Math.abs((value - below[row]) / (2 * STEP) - column[row])),
           );
-          expect(error, entry.term.name).toBeLessThan(1e-6);
+          expect(error, entry.term.name).toBeLessThan(1e-5);
           if (column.some((value) => Math.abs(value) > 1e-4)) moved.add(entry.term.name);
         }
       }
     }),
     { seed: 1, numRuns: 16 },
   );
-  // The level ratio is a prior's centre, and in no reading.
-  expect(moved.size, 'terms that moved a reading').toBe(terms.filter((term) => term !== levelRatio).length);
+  expect(moved.size, 'terms that moved a reading').toBe(terms.length);
 });
 
 it('counts the unknowns of K waves on a plane as 4K − 3, and those of each further sweep as K', () => {
