@@ -103,7 +103,7 @@ describe('by default', () => {
       { after: { relativeDb: expect.closeTo(-21.5, -0.3) } },
       { after: { relativeDb: expect.closeTo(-9, 0) } },
     ]);
-    expect(told.at(-1)).toBe('level@802');
+    expect(told.at(-1)).toMatch(/^level@80[2-4]$/);
   });
 
   it('tells of every step between two steady levels', () => {

@@ -65,7 +65,7 @@ describe('a port', () => {
 
   it('is not blamed for a lost reading, for a poor fit, or when the rules ignore it', () => {
     expect(watchWith(100, (seq) => seq % 10 === 0 && { missing: ['a3'] }).told).toEqual([]);
-    expect(watchWith(70, (seq) => seq >= 30 && MISFIT).told).toEqual(['poor-fit@58']);
+    expect(watchWith(70, (seq) => seq >= 30 && MISFIT).told).toEqual(['poor-fit@62']);
     expect(watchWith(60, () => ({ missing: ['a3'] }), { alerts: { ignore: { ports: ['a3'] } } }).told).toEqual([]);
   });
 });
@@ -92,12 +92,12 @@ describe('the fit', () => {
 
   it('is poor once and recovers once, with the reason', () => {
     const { told, events, results } = watchWith(90, (seq) => within(seq, 30, 70) && MISFIT);
-    expect(told).toEqual(['poor-fit@58', 'fit-recovered@72']);
+    expect(told).toEqual(['poor-fit@62', 'fit-recovered@72']);
     expect(events.map(({ message }) => message)).toEqual([
       expect.stringContaining('The readings fit no set of paths, so changes of path go unseen. The readings miss'),
       expect.stringContaining('The fit is good again: 2 paths, with a residual of 0.0'),
     ]);
-    expect([31, 58, 72].map((seq) => results[seq].frame?.poorFit)).toEqual([undefined, true, undefined]);
+    expect([31, 62, 72].map((seq) => results[seq].frame?.poorFit)).toEqual([undefined, true, undefined]);
   });
 
   it('is poor at a site that has never been solved', () => {

@@ -23,6 +23,8 @@ export interface PathChange extends Pick<SiteEvent, 'rate'> {
   isBack?: true;
   /** So many other paths changed alike, which means that the anchor's path did. `track` is one of them. */
   together?: number;
+  /** It was one of two fading paths, whose levels power can't assign. */
+  levelsMaySwap?: true;
 }
 
 /** The pattern across the ports has changed, and no path explains it. */

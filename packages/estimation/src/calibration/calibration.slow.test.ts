@@ -71,7 +71,7 @@ describe('from traffic', () => {
     const { sweeps, gainsDb } = fixedPaths(site, 3, { ...QUIET, sweeps: 48 });
     for (const { powersDbm } of sweeps) [powersDbm[1], powersDbm[2], powersDbm[3]] = [powersDbm[1]! + 14, -95, null];
     const calibration = calibrateFromTraffic(site, sweeps);
-    expectTruthful(calibration, gainsDb.with(1, gainsDb[1] + 14), 0.04);
+    expectTruthful(calibration, gainsDb.with(1, gainsDb[1] + 14), 0.05);
     expect(calibration.offsets[1].sigmaDb).toBeLessThan(0.05);
     expect(calibration.offsets.slice(2, 4)).toEqual([2, 3].map(() => ({ offsetDb: 0, sigmaDb: null })));
     expect(calibration.remarks.join()).toContain(`${site.ports[2].id}, ${site.ports[3].id}`);

@@ -1,7 +1,7 @@
 // Has a path that a fit has just found been there all along, or has it arrived? The earlier looks are asked too, so a path
 // that had only been missed is not taken for news.
 import { mean } from '../mean.ts';
-import { ABSENT_SHARE, ADDITION_COST, FAINT_ARRIVAL, RIVAL_GAP, SCREEN } from './constants.ts';
+import { ABSENT_SHARE, ADDITION_COST, FAINT_ARRIVAL, LONGEST_DOUBT, RIVAL_GAP, SCREEN } from './constants.ts';
 import { type Evidence, leadOf } from './evidence.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
@@ -19,8 +19,8 @@ export interface Arrival {
 export interface Watch {
   /** Nothing is news before this sweep. */
   watchesFrom?: number;
-  /** The last sweep at which the readings left the model although nothing had arrived. */
-  surprisedAt?: number;
+  /** The last few sweeps at which the readings left the model although no arrival was found. */
+  surprises?: number[];
 }
 
 export interface Dated {
@@ -48,7 +48,7 @@ export function dated(
   evidence: Evidence,
   hypothesis: Hypothesis,
   id: number,
-  { watchesFrom = Infinity, surprisedAt = 0 }: Watch,
+  { watchesFrom = Infinity, surprises = [] }: Watch,
 ): Dated {
   const index = hypothesis.paths.findIndex((path) => path.id === id);
   const power = powerOf(hypothesis.paths[index]);
@@ -62,7 +62,10 @@ export function dated(
   if (!onset || onset.from < watchesFrom) return { hypothesis: withStages(0) };
   const { from, isStep, noises } = onset;
   // A model that keeps being surprised is still learning the site, and its next small surprise is more of the same.
-  const isLearning = from - surprisedAt < FAINT_ARRIVAL.quietSweeps;
+  // A surprise at about the same sweep was this arrival itself.
+  const isLearning = [0, ...surprises.filter((at) => at < from - LONGEST_DOUBT)].some(
+    (at) => from - at < FAINT_ARRIVAL.quietSweeps,
+  );
   if (isLearning && noises < FAINT_ARRIVAL.noises) return { hypothesis: withStages(0) };
   const arrived = { hypothesis: withStages(from), arrival: { id, from } };
   const hidden = 2 * (hypothesis.portVariances[PORT_TERMS.gain] + hypothesis.paths[0].signatureVariances[0]);

@@ -5,7 +5,7 @@ import { scannerOf, slicesOf } from '../search/scan.ts';
 import { beatPeaks } from './beat-scan.ts';
 import { FEW_READINGS, SAME_PATH_RADIANS, SCREEN } from './constants.ts';
 import { Forward } from './forward.ts';
-import { amplitudesIn, flattened, type Hypothesis } from './hypothesis.ts';
+import { amplitudesIn, copyOf, flattened, type Hypothesis, storeAmplitudes } from './hypothesis.ts';
 import { isPresent, PORT_TERMS } from './model.ts';
 import { type Look, paddedRow, type Rows, spaceOf } from './rows.ts';
 
@@ -74,6 +74,16 @@ export function candidatesOf(
       if (offset && chosen.every((other) => rows.space.separation(offset, other) > SAME_PATH_RADIANS / 2))
         chosen.push(offset);
   return chosen;
+}
+
+/** Where a newcomer would lie if the known paths were still as in the `last` look before it came, as they are on a slow link. */
+export function intrudersOf(rows: Rows, hypothesis: Hypothesis, last: Look, looks: readonly Look[]): Offset[] {
+  const held = copyOf(hypothesis);
+  const amplitudes = amplitudesIn(held, last);
+  const [before, now] = [last, looks[0]].map((look) => [...new Forward(rows, held).load(look).present]);
+  if (!amplitudes || before.join() !== now.join()) return [];
+  for (const look of looks) storeAmplitudes(held, look, now, amplitudes);
+  return scanned(rows, held, looks, 2, looks.length);
 }
 
 /** The offsets of the best scenes that a look gives alone, each with the strongest first. */

@@ -154,6 +154,13 @@ export const ALARM_LEVEL = 12;
 export const EXPLAINED_RATIO = 1.8;
 /** Times the usual variance. A smaller change that fits no path is taken for a swing of the noise or scatter. */
 export const PLAIN_CHANGE_RATIO = 3;
+/**
+ * The readings' own step, from medians over so many `sweeps`: how many times their usual change it must be to confirm a
+ * change of the model, and to be news by itself. Where the usual change is a `restless` share of the amplitude, none shows.
+ */
+export const READING_STEP = { sweeps: [3, 10], ratio: 1.8, plainRatio: 3, restless: 0.1 };
+/** A sweep is passing if it lies so many times further than usual from the median of those around it, unless the usual is large. */
+export const PASSING = { ratio: 1.6, mostScale: 0.14, mostSweeps: 12 };
 /** Sweeps. After so many, the best explanation of a change is taken, whatever its rivals. */
 export const LONGEST_DOUBT = 16;
 /** Of a path's power: with less before, it has arrived, and with less afterwards it has been replaced. */

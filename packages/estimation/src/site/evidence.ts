@@ -118,7 +118,10 @@ export class Evidence {
     const isTaper = this.rows.space.separation(path.offset, reference.offset) < SAME_PATH_RADIANS;
     const isError = isTaper || power < leastSteadyPowerOf(this.rows, hypothesis);
     const isDouble = hypothesis.paths
-      .slice(0, hypothesis.paths.indexOf(path))
+      .slice(
+        0,
+        hypothesis.paths.findIndex(({ id }) => id === path.id),
+      )
       .some(
         (other) => isPresent(other) && this.rows.space.separation(path.offset, other.offset) < SAME_PATH_RADIANS / 3,
       );

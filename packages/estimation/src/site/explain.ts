@@ -1,7 +1,7 @@
 // Names a change in the readings: a path that has come, or one that has jumped. The sweeps before it and after it are
 // fitted with the same model, so a path that had only been missed is not taken for news.
 import type { Arrival } from './arrival.ts';
-import { candidatesOf, leadersOf } from './candidates.ts';
+import { candidatesOf, intrudersOf, leadersOf } from './candidates.ts';
 import {
   ADDITION_COST,
   EXPLAINED_RATIO,
@@ -13,12 +13,12 @@ import {
   WIDE_REFLECTOR,
 } from './constants.ts';
 import { type Evidence, leadOf, type Scored, sweepsPerSample } from './evidence.ts';
-import { copyOf, type Hypothesis } from './hypothesis.ts';
+import { copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
 import { matchOf } from './likeness.ts';
 import { isPresent, openProcess, powerOf, stageAt, startStage } from './model.ts';
 import type { Look } from './rows.ts';
 import { withPath } from './search.ts';
-import { mean } from '../mean.ts';
+import { median } from '../numerics/statistics.ts';
 import type { Offset } from '../model/offsets.ts';
 
 export interface Explanation {
@@ -72,6 +72,7 @@ export function explanationOf(
       hypothesis.paths.every(
         (path) => !known.includes(path.id) || rows.space.separation(offset, path.offset) > WIDE_REFLECTOR.radians,
       );
+    const ended = hypothesis.paths.filter((path) => !isPresent(path)).map(({ offset }) => offset);
     const offsets = candidatesOf(rows, plain.hypothesis, since, PEAKS_TRIED + 1, false);
     const hasRoom = hypothesis.paths.filter(isPresent).length < evidence.mostPaths;
     const tried = (start: Hypothesis, replaces?: number): Scored & { arrival: Arrival } => {
@@ -89,8 +90,14 @@ export function explanationOf(
             ({ offset }) => rows.space.separation(offset, paths.at(-1)!.offset) > 2 * SAME_PATH_RADIANS,
           ),
         );
-    const trials = added(offsets);
-    const misfitOf = (scored: Scored): number => mean(evidence.misfitsOf(scored.hypothesis, since));
+    // A path that has ended may have come back.
+    const trials = added([...offsets, ...ended]);
+    const last = evidence.looks.findLast(({ at }) => at < from);
+    const misfitOf = (scored: Scored): number => median(evidence.misfitsOf(scored.hypothesis, since));
+    if (round === 0 && last && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO)) {
+      solveAmplitudes(rows, hypothesis, [last]);
+      trials.push(...added(intrudersOf(rows, hypothesis, last, all.slice(0, SCREEN.looks / 4))));
+    }
     if (round === 0 && [plain, ...trials].every((trial) => misfitOf(trial) > FAR_MISFIT))
       trials.push(...added(leadersOf(rows, hypothesis, since[since.length - 1], evidence.mostPaths)));
     const present = hypothesis.paths.filter(isPresent);
@@ -104,7 +111,10 @@ export function explanationOf(
       for (const offset of [path.offset, ...offsets.filter(isNear)]) {
         const trial = tried(withJump(evidence, plain.hypothesis, index, offset, from), path.id);
         const { offset: to } = trial.hypothesis.paths[index + 1];
-        if (isNear(to) && rows.space.separation(to, path.offset) > SAME_PATH_RADIANS / 10) trials.push(trial);
+        const radians = rows.space.separation(to, path.offset);
+        // A smaller move changes no reading by more than its noise, so the trial has gained only by freeing the path's level.
+        const shows = (powerOf(path) * radians ** 2) / 2 > old.noise.variance * (1 + old.noise.knee ** 2);
+        if (isNear(to) && shows && radians > SAME_PATH_RADIANS / 10) trials.push(trial);
       }
     });
     const [first, ...others] = trials

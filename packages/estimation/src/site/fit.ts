@@ -1,5 +1,6 @@
 // One fit of the site model to its keyframes: a pure function of plain data, so that any thread may run it.
 import { mean } from '../mean.ts';
+import { median } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { type Arrival, type Dated, dated, type Watch } from './arrival.ts';
 import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO, UNUSABLE_RESIDUAL_DB } from './constants.ts';
@@ -39,7 +40,9 @@ const RAW_SWEEPS = 8;
 export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const rows = rowsOf(setup);
   const { model, alarm } = job;
-  const keyframes = job.keyframes.filter(({ at, isWild }) => !isWild || at >= (alarm?.from ?? Infinity));
+  const keyframes = job.keyframes.filter(
+    ({ at, isWild, passedAt }) => !passedAt && (!isWild || at >= (alarm?.from ?? Infinity)),
+  );
   const pivotDbm = model?.pivotDbm ?? Math.round(mean(keyframes.map(({ baseDbm }) => baseDbm)));
   const boundaries = model?.paths.flatMap(({ stages }) => stages.map(({ from }) => from)) ?? [];
   const noise = model ? model.noise.variance * (1 + model.noise.knee ** 2) * (1 - model.noise.correlation) : 0;
@@ -60,7 +63,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const { evidence } = fitting;
   solveAmplitudes(rows, old, since);
   const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
-    (mean(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) *
+    (median(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) *
       hypothesis.noise.variance *
       (1 + hypothesis.noise.knee ** 2)) /
     (model.noise.variance * (1 + model.noise.knee ** 2));

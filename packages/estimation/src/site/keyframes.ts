@@ -3,6 +3,7 @@
 // holds minutes of a site whose phases turn quickly, and hours of one that only the weather turns.
 import type { Sweep } from '@fringewatch/field';
 import { NEPERS_PER_DB } from '../model/samples.ts';
+import { median } from '../numerics/statistics.ts';
 import { DRIFT_SWEEPS, KEYFRAMES, LONGEST_MEMORY_MS, RECENT } from './constants.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
 
@@ -16,6 +17,8 @@ export interface Keyframe extends Pick<Look, 'at' | 'sweeps' | 'odometers'> {
   novelty: number;
   /** It was far from the model. Unless a change explains that, it is not learnt from. */
   isWild?: true;
+  /** The sweep at which it was found to differ from those on both sides of it. It is then never learnt from. */
+  passedAt?: number;
 }
 
 const STEP_DB = 0.004;
@@ -127,6 +130,10 @@ export function addKeyframe(
   keyframes.push(keyframe);
 }
 
+/** A model that fits badly overstates the noise. The differences between the latest sweeps set a bound on it. */
+const whiteNoiseOf = (rows: Rows, keyframes: readonly Keyframe[], modelNoise: number): number =>
+  Math.min(modelNoise, 0.6 * median(keyframes.slice(-recentOf(rows)).map(({ novelty }) => novelty)));
+
 /** They differ by little more than the noise of their means, so the phases have turned by a small part of a radian at most. */
 function areAlike(
   { count }: Rows,
@@ -150,10 +157,11 @@ function areAlike(
 export function condensed(
   rows: Rows,
   all: readonly Keyframe[],
-  noise: number,
+  modelNoise: number,
   boundaries: readonly number[],
   until: number,
 ): Keyframe[] {
+  const noise = whiteNoiseOf(rows, all, modelNoise);
   const most = all.reduce((sum, { sweeps }) => sum + sweeps, 0) / LEAST_LOOKS;
   let keyframes = [...all];
   for (let count = Infinity; keyframes.length < count;) {
@@ -172,17 +180,21 @@ export function condensed(
     }
     keyframes = next;
   }
-  return keyframes;
+  // Where most sweeps have been averaged, one that is like neither of its neighbours was spoilt.
+  const usual = median(keyframes.filter(({ at }) => at < until).map(({ sweeps }) => sweeps));
+  return keyframes.filter(({ at, sweeps }) => at >= until || sweeps > usual / 4);
 }
 
-/** `noise` is the variance of one sweep's amplitudes. No keyframe is averaged across one of the `boundaries`. */
-export function thin(rows: Rows, keyframes: Keyframe[], noise: number, boundaries: readonly number[]): void {
+/** `modelNoise` is the variance of one sweep's amplitudes. No keyframe is averaged across one of the `boundaries`. */
+export function thin(rows: Rows, keyframes: Keyframe[], modelNoise: number, boundaries: readonly number[]): void {
+  const noise = whiteNoiseOf(rows, keyframes, modelNoise);
   const remove = (index: number): void => {
     keyframes.splice(index, 1);
     keyframes[index].novelty = noveltyOf(keyframes[index - 1], keyframes[index]);
   };
   const recent = recentOf(rows);
-  for (let index = keyframes.length - recent - 1; index >= 0; index--) if (keyframes[index].isWild) remove(index);
+  for (let index = keyframes.length - recent - 1; index >= 0; index--)
+    if (keyframes[index].isWild || keyframes[index].passedAt) remove(index);
   while (keyframes.length > capacityOf(rows)) {
     const newest = keyframes[keyframes.length - 1];
     if (Math.abs((newest.timeMs ?? NaN) - (keyframes[0].timeMs ?? NaN)) > LONGEST_MEMORY_MS) {

@@ -23,11 +23,13 @@ export interface LearnerState {
   /** The sweep at which the model was first trusted, and that of the last change. */
   trustedAt?: number;
   changedAt: number;
-  /** The last sweep at which the readings left the model although nothing had arrived. */
-  surprisedAt?: number;
+  /** The sweep of the last step in the readings that was reported. */
+  steppedAt?: number;
+  /** The last few sweeps at which the readings left the model although no arrival was found. */
+  surprises?: number[];
   /** The last sweep of the next routine fit, and whether that has passed. */
   dueAt: number;
-  planned?: { odometers: Record<number, number[]> };
+  planned?: { until: number; odometers: Record<number, number[]> };
   /** While there is no model: the failed attempts, and the residuals of the frames that were `ok` alone. */
   attempts: number;
   aloneDb: number[];
@@ -51,15 +53,15 @@ export interface Observing extends Sensitivity {
   alone(): Steps<number | undefined>;
 }
 
-/** A change in the readings, and what it was. Paths are given by their ids. */
-export type Change =
+/** A change in the model. Paths are given by their ids. One that `isDoubted` may be the model's own mistake, and raises no event. */
+export type Change = { isDoubted?: boolean } & (
   | { type: 'appeared'; path: number }
-  /** One that `isDoubted` may never have been there, and goes without an event. */
-  | { type: 'vanished'; path: number; isDoubted?: boolean }
+  | { type: 'vanished'; path: number; levelsMaySwap?: true }
   | { type: 'jumped'; path: number; replaces: number }
   | { type: 'level'; path: number; changeDb: number }
-  /** It fits no path. Per port: how far the readings now lie from the old model. */
-  | { type: 'pattern'; stepsDb: number[] };
+  /** It fits no path. Per reading of a sweep: how far that has moved. */
+  | { type: 'pattern'; stepsDb: number[] }
+);
 
 export interface Observation {
   presence: Presence;

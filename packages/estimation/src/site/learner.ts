@@ -39,7 +39,9 @@ import {
 import { accumulate, freshCusums, onsetOf } from './residual-test.ts';
 import { type Rows, rowsOf } from './rows.ts';
 import { hasFrozen, hasSunk, isAtFloor, type Presence, receivedDbmOf, takeLevel } from './signal.ts';
-import { isSure, isUnsure, mayHidePath } from './summary.ts';
+import { newsOf } from './news.ts';
+import { markPassing, uncheckedOf } from './patterns.ts';
+import { hasTooFewPorts, isSure, isUnsure, mayHidePath } from './summary.ts';
 import { judge, leftOutOf } from './suspects.ts';
 import { fitsSweep, type SweepEstimate, SweepFit, withoutPorts } from './sweep-fit.ts';
 
@@ -98,13 +100,7 @@ export class Learner {
       ? yield* this.watch(state, frame.length, observing)
       : yield* this.learn(state, frame.length, observing);
     if (fit?.model) {
-      const named = fit.arrivals.filter(({ wasThere }) => !wasThere);
-      if (fit.freshFrom !== undefined || named.length < fit.arrivals.length)
-        observation.changes.push({ type: 'pattern', stepsDb: this.missesOf(frame, observation.latest) });
-      for (const { id: path, replaces } of named)
-        observation.changes.push(
-          replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
-        );
+      observation.changes.push(...this.newsOfFit(state, fit, frame, observation.latest, observing));
       const { rejected = [], agreeing = [] } = observation.latest ?? {};
       const latest = this.adopt(state, fit, observing);
       observation.latest = latest && { ...latest, rejected: fit.arrivals.length > 0 ? [] : rejected, agreeing };
@@ -137,9 +133,11 @@ export class Learner {
   /** The job that `observe` will yield in a few sweeps, unless the site changes first. A caller may start it now. */
   plannedJob(state: LearnerState): Job | undefined {
     const { planned, keyframes, dueAt } = state;
-    return (
-      planned && { fit: { ...this.jobOf(state), ...planned, keyframes: keyframes.filter(({ at }) => at <= dueAt) } }
-    );
+    if (!planned) return undefined;
+    const then = keyframes
+      .filter(({ at }) => at <= planned.until)
+      .map(({ passedAt = Infinity, ...keyframe }) => (passedAt <= dueAt ? { ...keyframe, passedAt } : keyframe));
+    return { fit: { ...this.jobOf(state), odometers: planned.odometers, keyframes: then } };
   }
 
   /** A last fit of all the keyframes, at the end of a recording. Returns whether the model has changed. */
@@ -188,12 +186,13 @@ export class Learner {
         ...(!fits && { isWild: true }),
       },
     );
+    markPassing(state.keyframes, confirmSweeps);
     if (!latest) return { presence: 'present', latest };
 
     const lasting = sweepsPerSample(model.noise);
     accumulate(state.cusums, state.at, latest.misfit, latest.freedom / lasting, confirmSweeps);
     if (!fits) return { presence: 'present', latest };
-    judge(state.suspects, setup.ports, latest, leftOut);
+    judge(state.suspects, setup.ports, latest, leftOut, confirmSweeps);
     const { uu, vv } = rows.geometry.spread;
     latest.paths.forEach((path, at) => {
       extend(state.levels[at], path);
@@ -236,13 +235,24 @@ export class Learner {
       if (at < (state.retryAt ?? 0)) return undefined;
       const run = at - onset + 1;
       const from = startOf(state.keyframes, Math.max(onset, at - recentOf(this.rows) + 1));
+      const until = Math.max(from + overdueOf(observing) / 2, at - uncheckedOf(observing.confirmSweeps));
       const isOverdue = run >= overdueOf(observing);
-      const fit = (yield { fit: { ...this.jobOf(state), alarm: { from, isOverdue } } }) as Fit;
+      const fit = (yield {
+        fit: {
+          ...this.jobOf(state),
+          keyframes: state.keyframes.filter((each) => each.at <= until),
+          alarm: { from, isOverdue },
+        },
+      }) as Fit;
       state.retryAt = at + Math.ceil(run / 3);
       return { ...fit, explainsFrom: from };
     }
     if (at < state.dueAt) return undefined;
-    if (!state.planned) [state.dueAt, state.planned] = [at, { odometers: odometersOf(state) }];
+    if (!state.planned)
+      [state.dueAt, state.planned] = [
+        at,
+        { until: at - uncheckedOf(observing.confirmSweeps), odometers: odometersOf(state) },
+      ];
     // The fit takes effect some sweeps after its last, so that it can be made meanwhile.
     const lead = Math.min(FIT_LEAD.most, Math.floor(FIT_LEAD.share * (state.dueAt - state.changedAt)));
     if (
@@ -256,8 +266,8 @@ export class Learner {
   }
 
   private jobOf(state: LearnerState): FitJob {
-    const { keyframes, nextId, model, trustedAt, surprisedAt } = state;
-    return { keyframes, nextId, model, odometers: odometersOf(state), watchesFrom: trustedAt, surprisedAt };
+    const { keyframes, nextId, model, trustedAt, surprises } = state;
+    return { keyframes, nextId, model, odometers: odometersOf(state), watchesFrom: trustedAt, surprises };
   }
 
   /** Returns the last sweep under the new model. */
@@ -268,13 +278,15 @@ export class Learner {
     if (freshFrom !== undefined) state.keyframes = state.keyframes.filter(({ at }) => at >= freshFrom);
     const onset = Math.max(freshFrom ?? 0, ...model.paths.map(({ stages }) => stages.at(-1)!.from));
     state.changedAt = Math.max(state.changedAt, onset);
-    if (explainsFrom < Infinity && arrivals.length === 0) state.surprisedAt = state.at;
+    if (explainsFrom < Infinity && arrivals.length === 0)
+      state.surprises = [...(state.surprises ?? []).slice(-2), explainsFrom];
     state.trustedAt = freshFrom === undefined ? (state.trustedAt ?? state.at) : state.at;
     const isSame = (paths: readonly { id: number }[]): boolean =>
       [paths, fitter.paths, state.model?.paths.filter(isPresent) ?? []]
         .map((list) => list.map(({ id }) => id).join())
         .every((ids, _, all) => ids === all[0]);
-    const old = freshFrom === undefined ? state.levels : [];
+    // The levels of two paths that may swap are those of the stronger and the weaker, which says nothing once a third has come.
+    const old = freshFrom === undefined && (!state.levelsMaySwap || fitter.paths.length <= 2) ? state.levels : [];
     for (const { id, odometer } of fitter.paths) settle((state.drifts[id] ??= freshDrift(odometer)), odometer);
     for (const id of Object.keys(state.drifts))
       if (!fitter.paths.some((path) => path.id === Number(id))) delete state.drifts[Number(id)];
@@ -282,7 +294,7 @@ export class Learner {
     // The latest sweeps are fitted again, so that the levels before a change and after it come from the same model.
     const recent = state.keyframes
       .slice(-recentOf(this.rows))
-      .filter(({ at, isWild }) => at >= onset && (!isWild || at >= explainsFrom));
+      .filter(({ at, isWild, passedAt }) => at >= onset && !passedAt && (!isWild || at >= explainsFrom));
     const known = recent.filter(({ isWild }) => !isWild).length;
     for (const keyframe of state.keyframes) if (keyframe.at >= explainsFrom) delete keyframe.isWild;
     const memory = freshMemory(fitter.paths);
@@ -301,7 +313,11 @@ export class Learner {
     state.levels = reportedPaths(model).map((path, at) => {
       const replaced = arrivals.find(({ id }) => id === path.id)?.replaces;
       const level = old.find(({ id }) => id === (replaced ?? path.id)) ?? freshLevel(path.id);
-      Object.assign(level, { id: path.id, modelVariance: path.levelVariance, isSure: isSure(this.rows, model, path) });
+      Object.assign(level, {
+        id: path.id,
+        modelVariance: path.levelVariance,
+        isSure: isSure(this.rows, model, path) && !hasTooFewPorts(this.rows, model),
+      });
       if (!level.isSure) level.isSettled = false;
       if (replayed.length === 0) return level;
       const kept = Math.min(known, level.powersMw.length);
@@ -339,8 +355,9 @@ export class Learner {
     const affordable = (state.model!.work ?? 0) / FITS.workPerSweep / (state.at - state.changedAt);
     const forHidden = mayHidePath(state.model!) ? Math.max(unsure, Math.min(sure, affordable)) : sure;
     const share = isUnsure(this.rows, state.model!) ? unsure : forHidden;
-    state.dueAt =
-      state.at + Math.min(FITS.most, Math.max(FITS.least, Math.floor(share * (state.at - state.changedAt))));
+    // A surprise may have been an arrival that needs more sweeps to show, so the next fit comes sooner after one.
+    const wait = Math.min(share * (state.at - state.changedAt), sure * (state.at - (state.surprises?.at(-1) ?? 0)));
+    state.dueAt = state.at + Math.min(FITS.most, Math.max(FITS.least, Math.floor(wait)));
   }
 
   private refresh(state: LearnerState, { sweepSeconds }: Observing): void {
@@ -378,20 +395,26 @@ export class Learner {
       const power = (powerOf(each) * (isPart(each) ? ratio : 1)) / total;
       startStage(each, from, power > 0 ? openProcess(power) : undefined);
     }
+    const { model: before } = state;
+    const news = (change: Change): Change[] =>
+      change.isDoubted ? [change] : newsOf(this.rows, state, [change], from, observing.confirmSweeps, before);
     state.model = model;
     state.changedAt = from;
     state.memory = { ...freshMemory(model.paths.filter(isPresent)), amplitudes: state.memory.amplitudes };
     this.schedule(state);
     if (ratio === 0) {
+      const { levelsMaySwap } = state;
       state.levels = state.levels.filter((each) => each !== level);
       delete state.drifts[level.id];
       this.forgetEnded(state);
       this.refresh(state, observing);
-      return [{ type: 'vanished', path: level.id, ...(isDoubted && { isDoubted }) }];
+      const vanished: Change = { type: 'vanished', path: level.id, isDoubted, levelsMaySwap };
+      // A path whose arrival was reported must not go without a word.
+      return path.hasChanged ? [vanished] : news(vanished);
     }
     rescale(level, ratio, sweeps);
     Object.assign(level, { age: Math.min(sweeps, observing.confirmSweeps), isSettled: false, baselineSweeps: sweeps });
-    return isSettling || isDoubted ? [] : [{ type: 'level', path: level.id, changeDb: 10 * Math.log10(ratio) }];
+    return isSettling || isDoubted ? [] : news({ type: 'level', path: level.id, changeDb: 10 * Math.log10(ratio) });
   }
 
   /** Each ended path makes every fit dearer, so all but the latest go, with the keyframes of their time. */
@@ -401,6 +424,24 @@ export class Learner {
       .sort((a, b) => b.stages.at(-1)!.from - a.stages.at(-1)!.from);
     const old = ended.slice(MOST_ENDED_PATHS + 1);
     state.keyframes = state.keyframes.filter(({ at }) => !old.some((path) => stageAt(path, at)?.process));
+  }
+
+  private newsOfFit(
+    state: LearnerState,
+    { arrivals, freshFrom, explainsFrom }: Adopted,
+    frame: readonly Sweep[],
+    latest: SweepEstimate | undefined,
+    { confirmSweeps }: Observing,
+  ): Change[] {
+    const named = arrivals.filter(({ wasThere }) => !wasThere);
+    const found = named.map(({ id: path, replaces }): Change =>
+      replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
+    );
+    if (freshFrom !== undefined || named.length < arrivals.length)
+      found.unshift({ type: 'pattern', stepsDb: this.missesOf(frame, latest) });
+    const from = arrivals.at(0)?.from ?? explainsFrom;
+    if (from === undefined || !state.model) return found;
+    return newsOf(this.rows, state, found, from, confirmSweeps);
   }
 
   private missesOf(frame: readonly Sweep[], latest?: SweepEstimate): number[] {

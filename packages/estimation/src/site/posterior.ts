@@ -6,6 +6,7 @@ import {
   FLOOR_SIGMA,
   MEAN_SIGMA,
   MOST_SIGMAS,
+  MOST_TOTAL_POWER,
   SETTLED_SCORE,
   SIGNATURE_SIGMA,
   TREND_SIGMA,
@@ -243,11 +244,12 @@ export class Posterior {
         equations.addPrior(this.looks.length + port, term, 1 / list[at], -this.portValue(hypothesis, port, term));
     }
     // The transmitter's level has no scale of its own. Without this, two large waves that cancel would seem likelier than one.
-    const ofScale = this.looks.reduce(
-      (sum, { at }, index) =>
-        sum + Math.log(stageAt(hypothesis.paths[this.fits[index].present[0]], at)!.process!.power),
-      0,
-    );
+    // And in a look, waves seldom cancel over the whole array.
+    const ofScale = this.looks.reduce((sum, { at }, index) => {
+      const powers = this.fits[index].present.map((path) => stageAt(hypothesis.paths[path], at)!.process!.power);
+      const total = powers.reduce((a, b) => a + b);
+      return sum + Math.log(powers[0]) + 4 * Math.log(Math.max(1, total / MOST_TOTAL_POWER));
+    }, 0);
     this.score = this.cost + ofScale + equations.factor();
     this.work +=
       equations.work / 4 +

@@ -25,6 +25,9 @@ export function priorCost(process: Process, reference: number, re: number, im: n
     const square = (miss * miss) / variance;
     const sign = reference < 0 ? -1 : 1;
     const turn = arc ? Math.atan2(sign * (im * mean[0] - re * mean[1]), sign * (re * mean[0] + im * mean[1])) : 0;
+    // The turn counts by its length along the arc. As an angle it would shrink as the path grew, and so favour large paths.
+    const reach = arc ? size / Math.sqrt(power) : 1;
+    const along = turn * reach;
     // A free phase has the density that a Gaussian of variance 2π has at its centre.
     const around = arc ?? 2 * Math.PI;
     if (addRow) {
@@ -38,12 +41,13 @@ export function priorCost(process: Process, reference: number, re: number, im: n
         byMean * mean[0],
         byMean * mean[1],
       );
-      const across = Math.sqrt(Math.min(1, (WILD_LEVEL_SQUARE * around) / (turn * turn)) / around);
+      const across = reach * Math.sqrt(Math.min(1, (WILD_LEVEL_SQUARE * around) / (along * along)) / around);
       const byOwn = across / size / Math.max(size, Math.sqrt(power) / 2);
       const byMiddle = arc ? across / (ratio * ratio) : 0;
-      addRow(-across * turn, 0, -byOwn * im, byOwn * re, byMiddle * mean[1], -byMiddle * mean[0]);
+      const [byRe, byIm] = [byOwn * (turn * re - im), byOwn * (turn * im + re)];
+      addRow(-across * turn, 0, byRe, byIm, byMiddle * mean[1], -byMiddle * mean[0]);
     }
-    const ofTurn = robustLoss((turn * turn) / around, WILD_LEVEL_SQUARE);
+    const ofTurn = robustLoss((along * along) / around, WILD_LEVEL_SQUARE);
     return robustLoss(square, WILD_LEVEL_SQUARE) + ofTurn + Math.log(variance * around * power);
   }
   const missRe = re - mean[0] * reference;
@@ -153,7 +157,7 @@ export function processOf(amplitudes: readonly Amplitude[], last: Process): Proc
   const [cos, sin] = [Math.cos(middle), Math.sin(middle)];
   const turns = amplitudes.map(
     ({ reference, re, im }) =>
-      power * Math.atan2(reference * (im * cos - re * sin), reference * (re * cos + im * sin)) ** 2,
+      (re * re + im * im) * Math.atan2(reference * (im * cos - re * sin), reference * (re * cos + im * sin)) ** 2,
   );
   const arc = spreadOf(
     amplitudes,

@@ -1,22 +1,20 @@
 // A site model's paths as a scene, and when that can't be trusted.
 import type { Reason, Scene } from '@fringewatch/field';
 import { type FittedWave, sceneOfWaves } from '../diagnostics/scene.ts';
-import { STRONG_WITHIN_DB } from '../model/constants.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { negated } from '../model/offsets.ts';
 import { MATTERS_POWER, MOST_PATTERN, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import type { Drift } from './drift.ts';
 import {
-  isFullRing,
+  isSteady,
   type LearntPath,
   PORT_TERMS,
   reportedPaths,
   reportedPowerOf as powerOf,
   type SiteModel,
-  varyingPowerOf,
 } from './model.ts';
 import type { Rows } from './rows.ts';
-import { isLoose } from './summary.ts';
+import { hasTooFewPorts, isLoose, strongPathsOf } from './summary.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 export type PathLevel = Omit<FittedWave, 'offset'> & { id: number };
@@ -71,8 +69,6 @@ export interface Verdict {
   detectionLimitDbm: number;
 }
 
-const hardlyVaries = (path: LearntPath): boolean => varyingPowerOf(path) < powerOf(path) / 2;
-
 /** A weak path that the model is unsure of is left out, and raises the detection limit. A strong one makes the estimate doubtful. */
 export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): Verdict {
   const { maxComponents } = rows.setup.model;
@@ -87,7 +83,7 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
     )
     .sort((a, b) => b.powerDbm - a.powerDbm);
   const hiddenMw = sweep.paths.map(({ powerDbm, noiseMw }) => (powerDbm === undefined ? 4 * noiseMw : 0));
-  const strong = present.filter((path) => powerOf(path) > strongest * 10 ** (-STRONG_WITHIN_DB / 10));
+  const strong = strongPathsOf(model);
 
   const reasons: Reason[] = [];
   const doubt = (code: string, message: string): void => void reasons.push({ code, message });
@@ -103,12 +99,7 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
     );
   if (sweep.freedom < strong.length)
     doubt('too-few-ports', `Too few ports gave a reading to be sure of the levels of ${present.length} paths.`);
-  // With a beat for every reading, any sweep fits, unless the paths are known to keep their levels as they turn.
-  if (
-    sweep.freedom >= strong.length &&
-    strong.length * (strong.length - 1) + 1 >= rows.count &&
-    !strong.slice(1).every(isFullRing)
-  )
+  else if (hasTooFewPorts(rows, model))
     doubt(
       'too-few-ports',
       `The array has too few ports to be sure of ${strong.length} paths that fade or hardly turn.`,
@@ -128,7 +119,7 @@ export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): V
       'A strong path is too unlike a plane wave, or too much like the errors of the ports, to fix its direction.',
     );
   const pattern = model.portVariances[PORT_TERMS.gain] + present[0].signatureVariances[0];
-  if (rows.frequencies === 1 && pattern > MOST_PATTERN && present.slice(1).every(hardlyVaries))
+  if (rows.frequencies === 1 && pattern > MOST_PATTERN && present.slice(1).every(isSteady))
     doubt(
       'hidden-paths',
       `The ports differ by ${(Math.sqrt(pattern) / NEPERS_PER_DB).toFixed(1)} dB in a way that never changes. That may be steady reflections, or the ports' own gains. Calibrate the ports, or use a band.`,

@@ -1,4 +1,5 @@
 // What a fit has found, with its uncertainty, as the plain model that is stored.
+import { STRONG_WITHIN_DB } from '../model/constants.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { ADDITION_COST, LOOSEST_RADIANS, MOST_SIGNATURE, RIVAL_GAP, STRONG_POWER } from './constants.ts';
 import { leadOf, leastPowerOf, leastSteadyPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
@@ -13,6 +14,8 @@ import {
   type Path,
   PORT_TERMS,
   powerOf,
+  reportedPaths,
+  reportedPowerOf,
   type SiteModel,
   varyingPowerOf,
 } from './model.ts';
@@ -154,6 +157,29 @@ export function isSure(rows: Rows, model: SiteModel, path: LearntPath): boolean 
   const isShown = others.includes(path) ? hasTurned(path) : others.every(hasTurned);
   return !path.isContested && !isLoose(rows, model, path) && (isShown || !mayHidePath(model));
 }
+
+/** Paths within `STRONG_WITHIN_DB` of the strongest. */
+export function strongPathsOf(model: SiteModel): LearntPath[] {
+  const present = reportedPaths(model);
+  const least = Math.max(...present.map(reportedPowerOf)) * 10 ** (-STRONG_WITHIN_DB / 10);
+  return present.filter((path) => reportedPowerOf(path) > least);
+}
+
+/** So many paths have fewer beats than a sweep has readings. With more, any sweep fits. */
+export const hasRoomFor = ({ count }: Rows, paths: number): boolean => paths * (paths - 1) + 1 < count;
+
+/** Paths that are known to keep their levels as they turn need no such room. */
+export function hasTooFewPorts(rows: Rows, model: SiteModel): boolean {
+  const strong = strongPathsOf(model);
+  return !hasRoomFor(rows, strong.length) && !strong.slice(1).every(isFullRing);
+}
+
+/** The sweeps leave no room for a different scene, so whatever the model finds to have changed has really changed. */
+export const isProven = (rows: Rows, model: SiteModel): boolean =>
+  !hasTooFewPorts(rows, model) &&
+  strongPathsOf(model).every((path) => isSure(rows, model, path)) &&
+  (model.detectionLimit < STRONG_POWER ||
+    (strongPathsOf(model).slice(1).every(isFullRing) && strongPathsOf(model).length > 1));
 
 /** A strong path may be hidden in the ports' errors. */
 export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > 6 * STRONG_POWER;

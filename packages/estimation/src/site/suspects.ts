@@ -1,7 +1,7 @@
 // Ports whose readings must not be learnt from. They are left out of the fit and judged against it, so that a fault is
 // never taken for the port's gain, and a port that has been mended is seen to agree again.
 import type { Sweep } from '@fringewatch/field';
-import { DEAD_DB, SUSPECT } from './constants.ts';
+import { DEAD_DB, PASSING, SUSPECT } from './constants.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 /** By port id: its recent disagreements, less its agreements. */
@@ -40,9 +40,12 @@ export function judge(
   ports: readonly { id: string }[],
   { rejected, agreeing }: SweepEstimate,
   leftOut: readonly number[],
+  confirmSweeps: number,
 ): void {
+  // Where the rules wait for passing traffic, a port is left out only once it has disagreed for longer than that takes.
+  const strike = SUSPECT.after / Math.max(SUSPECT.after, Math.min(confirmSweeps - 1, PASSING.mostSweeps));
   for (const port of rejected) {
-    const count = (suspects[keyOf(ports[port])] ?? 0) + 1;
+    const count = (suspects[keyOf(ports[port])] ?? 0) + strike;
     suspects[keyOf(ports[port])] = count >= SUSPECT.after ? SUSPECT.after + SUSPECT.cleared - 1 : count;
   }
   if (Object.keys(suspects).length === 0) return;

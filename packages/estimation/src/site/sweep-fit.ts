@@ -11,6 +11,7 @@ import { hasJumped, type LevelMemory, remember, surpriseOf } from './level-memor
 import { isPresent, type LearntPath, PORT_TERMS, powerOf, type Process, type SiteModel } from './model.ts';
 import { inverseOfFactor, solveSmall } from './normal-equations.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
+import { hasTooFewPorts } from './summary.ts';
 
 export interface PathInSweep {
   id: number;
@@ -64,6 +65,12 @@ export const withoutPorts = ({ ports }: Rows, sweep: Sweep, some: readonly numbe
     ? sweep
     : { ...sweep, powersDbm: sweep.powersDbm.map((powerDbm, row) => (some.includes(row % ports) ? null : powerDbm)) };
 
+/** From the relative sigma of an amplitude. In decibels an error reaches further downwards, and two sigmas must cover that. */
+function sigmaDbOf(sigma: number): number {
+  const share = Math.min(2 * sigma, 0.6);
+  return ((share > 0 ? -Math.log1p(-share) / share : 1) * sigma) / NEPERS_PER_DB;
+}
+
 export class SweepFit {
   readonly paths: LearntPath[];
   private readonly forward: Forward;
@@ -71,6 +78,8 @@ export class SweepFit {
   private readonly priors: Process[];
   /** The amplitude by which a young model may miss a port, in a mix of the paths' phases that it has not seen. */
   private readonly unseenError: number;
+  /** The model may then be wrong in any way, so a port that disagrees with it is not to blame. */
+  private readonly hasTooFewPorts: boolean;
 
   constructor(
     private readonly rows: Rows,
@@ -79,6 +88,7 @@ export class SweepFit {
     this.paths = model.paths.filter(isPresent);
     this.forward = new Forward(rows, { ...model, paths: model.paths.map((path) => ({ ...path, driftScale: 1 })) });
     this.covariances = new Float32Array(Uint8Array.from(Buffer.from(model.portCovariances, 'base64')).buffer);
+    this.hasTooFewPorts = hasTooFewPorts(rows, model);
     this.priors = widePriors(this.paths.length);
     const errorOf = ({ signatureVariances: [level, phase] }: LearntPath): number => level + phase;
     const variance = this.paths
@@ -194,7 +204,8 @@ export class SweepFit {
     });
     const all = wild.flatMap((rowsOff, port) => (rowsOff >= NAMED_SHARE * frequencies ? [port] : []));
     const fresh = all.filter((port) => !leftOut.includes(port));
-    const areFew = fresh.length <= Math.max(1, DISAGREEMENT.mostShare * ports) && forward.wildness === 1;
+    const areFew =
+      fresh.length <= Math.max(1, DISAGREEMENT.mostShare * ports) && forward.wildness === 1 && !this.hasTooFewPorts;
     return {
       rejected: areFew ? all : all.filter((port) => leftOut.includes(port)),
       agreeing: leftOut.filter((port) => calm[port] > frequencies / 2),
@@ -242,8 +253,9 @@ export class SweepFit {
         powerMw: unitMw * size * size,
         noiseMw: unitMw * (2 * radial[at] + ofScatter),
         powerDbm: level && look.scaleDbm + Math.log(level.size) / NEPERS_PER_DB,
-        sigmaPowerDb:
-          Math.sqrt((level ? level.variance / level.size ** 2 : 1) + path.levelVariance + ofGains) / NEPERS_PER_DB,
+        sigmaPowerDb: sigmaDbOf(
+          Math.sqrt((level ? level.variance / level.size ** 2 : 1) + path.levelVariance + ofGains),
+        ),
         phase: Math.atan2(im, re) / (2 * Math.PI),
         move: isClear ? this.moveOf(amplitudes, at, factor) : undefined,
       };

@@ -33,7 +33,7 @@ export function noticeOf(
     rate && wording.rateNote(rate),
     together || change.isReference ? undefined : wording.bearingNote(portraits, context.site.anchor !== undefined),
     together ? undefined : wording.reflectorNote(portraits[0].state),
-    frame.estimate.levelsMaySwap && type !== 'moved' ? wording.SWAP_NOTE : undefined,
+    maySwap(change, frame) && type !== 'moved' ? wording.SWAP_NOTE : undefined,
     wording.fadeNote(fade),
   ];
   const about = {
@@ -47,8 +47,10 @@ export function noticeOf(
   return [{ type, subject: String(slot), ...about, message: notes.filter(Boolean).join('. ') }];
 }
 
-function anchorName({ isAnchorKnown, estimate }: ObservedFrame, { site: { anchor } }: Context): string {
-  if (estimate.levelsMaySwap) return 'the other path';
+const maySwap = (change: PathChange, { estimate }: ObservedFrame): boolean =>
+  (change.levelsMaySwap ?? estimate.levelsMaySwap) === true;
+
+function anchorName({ isAnchorKnown }: ObservedFrame, { site: { anchor } }: Context): string {
   if (anchor === undefined || anchor.kind === 'hops' || !isAnchorKnown) return 'the main path';
   return anchor.kind === 'lowest' ? 'the lowest path' : 'the direct path';
 }
@@ -61,7 +63,7 @@ function messageOf(
   frame: ObservedFrame,
   context: Context,
 ): string {
-  const anchor = anchorName(frame, context);
+  const anchor = maySwap(change, frame) ? 'the other path' : anchorName(frame, context);
   const { together, isReference, isBack } = change;
   // Where the anchor's path isn't known, the reference is only one path among the others.
   const isNamed = isReference && (context.site.anchor === undefined || anchor !== 'the main path');

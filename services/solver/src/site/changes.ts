@@ -30,17 +30,24 @@ export function changesOf(state: SiteState, observation: Observation, context: C
   const { changes, isRefitted } = observation;
   const fadeBefore = changes.length > 0 ? fadeDepthOf(state, context) : 0;
   const stated: (Omit<PathChange, 'fade'> | PatternChange)[] = [];
-  const jumped = changes.flatMap((change) =>
-    change.type === 'jumped' && Object.assign(trackOf(state, change.replaces) ?? {}, { pathId: change.path })
-      ? [change.path]
-      : [],
-  );
+  const jumped = changes
+    .flatMap((change) =>
+      change.type === 'jumped' && Object.assign(trackOf(state, change.replaces) ?? {}, { pathId: change.path })
+        ? [change]
+        : [],
+    )
+    .filter(({ isDoubted }) => !isDoubted);
   for (const change of changes) {
     if (change.type !== 'vanished') continue;
     const track = trackOf(state, change.path);
     if (!track) continue;
     if (!change.isDoubted)
-      stated.push({ type: 'vanished', ...about(state, track), before: sightingOf(track.now, track.relativeDb) });
+      stated.push({
+        type: 'vanished',
+        ...about(state, track),
+        before: sightingOf(track.now, track.relativeDb),
+        ...(change.levelsMaySwap && { levelsMaySwap: true }),
+      });
     track.status = 'gone';
     delete track.pathId;
   }
@@ -70,7 +77,7 @@ export function changesOf(state: SiteState, observation: Observation, context: C
       else if (jumped.length === 0) carryBaseline(track, times(away.get(track)!, sign * state.sign), context);
     }
   }
-  for (const change of changes) stated.push(...statedChange(state, change, gone, context));
+  for (const change of changes) if (!change.isDoubted) stated.push(...statedChange(state, change, gone, context));
   if (isRefitted && state.hasGap) stated.push(...changesInGap(state, before));
   if (isRefitted) delete state.hasGap;
   const moves = findMoves(state, jumped.length > 0, context, () => describe(state, context));
@@ -114,7 +121,7 @@ function statedChange(
     const { stepsDb } = change;
     const most = stepsDb.reduce((best, stepDb, port) => (Math.abs(stepDb) > Math.abs(stepsDb[best]) ? port : best), 0);
     const rmsDb = Math.sqrt(sum(stepsDb.map((stepDb) => stepDb ** 2)) / stepsDb.length);
-    return [{ type: 'changed', rmsDb, port: site.ports[most].id, mostDb: stepsDb[most] }];
+    return [{ type: 'changed', rmsDb, port: site.ports[most % site.ports.length].id, mostDb: stepsDb[most] }];
   }
   const track = trackOf(state, change.path);
   if (track && change.type === 'appeared')

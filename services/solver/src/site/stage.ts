@@ -77,12 +77,15 @@ export function siteSteps(
 
   function* observe(state: SiteState, frame: QueuedFrame): Steps<ObservedFrame> {
     try {
-      return yield* solver.takeFrame(state, frameInputOf(frame));
+      const observed = yield* solver.takeFrame(state, frameInputOf(frame));
+      delete state.hasFailed;
+      return observed;
     } catch (error) {
       // Letting the runner drop the frame would lose its estimate, and leave a gap that holds up the rest.
       notes.push({ cause: 'frame-untracked', count: 1, detail: messageOf(error) });
-      // The site model may be half changed.
-      restartLearner(state, false);
+      // One failure may be the frame's fault. After a second in a row, the fault is taken to lie in the site model.
+      if (state.hasFailed) restartLearner(state, false);
+      state.hasFailed = true;
       return untracked(yield* alone(frame));
     }
   }

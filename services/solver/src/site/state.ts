@@ -80,6 +80,8 @@ export interface SiteState {
   unmodelledSweeps?: number;
   /** The model was dropped, and the tracks' baselines still hold. */
   hasGap?: true;
+  /** The last frame could not be taken. */
+  hasFailed?: true;
   /** A track's offset is its path's times `sign`, less `shift`. */
   sign: 1 | -1;
   shift: Vector;

@@ -1,0 +1,34 @@
+// Which of the model's changes are news. A model that may be wrong changes its mind as the weather turns the paths, so
+// what it finds counts only if the readings stepped too. And a step in the readings counts even if it finds nothing.
+import { FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
+import type { Change, LearnerState } from './learner-state.ts';
+import { stepNear } from './reading-step.ts';
+import type { Rows } from './rows.ts';
+import { hasRoomFor, isProven, strongPathsOf } from './summary.ts';
+
+const doubted = (change: Change): Change => ({ ...change, isDoubted: true });
+
+/** `found` is what a fit or the test of levels made of one change, which began at `from` under this model. */
+export function newsOf(
+  rows: Rows,
+  state: LearnerState,
+  found: Change[],
+  from: number,
+  confirmSweeps: number,
+  model = state.model!,
+): Change[] {
+  const step = stepNear(state.keyframes, from, confirmSweeps);
+  const noise = model.noise.variance * (1 + model.noise.knee ** 2);
+  // Where the paths turn quickly, no step can show, and the model soon has all the evidence that it needs.
+  if (!step || step.pace ** 2 > READING_STEP.restless ** 2 + noise) return found;
+  const wasSurprised = state.surprises?.some((at) => from - at < FAINT_ARRIVAL.quietSweeps);
+  if (step.ratio < READING_STEP.ratio || step.at < (state.steppedAt ?? -Infinity) + LONGEST_DOUBT)
+    return isProven(rows, model) && !wasSurprised ? found : found.map(doubted);
+  if (found.length === 0 && step.ratio < READING_STEP.plainRatio) return [];
+  state.steppedAt = step.at;
+  const pattern: Change = { type: 'pattern', stepsDb: step.stepsDb };
+  const named = found.filter(({ type }) => type !== 'pattern');
+  // With too few ports to test one more path, any name for the change would be a guess.
+  if (!hasRoomFor(rows, strongPathsOf(model).length + 1)) return [pattern, ...named.map(doubted)];
+  return named.length > 0 && named.length === found.length ? named : [pattern, ...named];
+}
