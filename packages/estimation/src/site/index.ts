@@ -8,9 +8,11 @@ export {
   type LearnerState,
   type Observation,
   type Observing,
+  odometersOf,
   relearning,
 } from './learner-state.ts';
-export { Learner, odometersOf } from './learner.ts';
+export { Learner } from './learner.ts';
+export { planOf } from './schedule.ts';
 export { freshMemory } from './level-memory.ts';
 export { relativePowersOf } from './level-series.ts';
 export { reportedPaths, reportedPowerOf, type SiteModel } from './model.ts';

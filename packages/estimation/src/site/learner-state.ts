@@ -12,6 +12,12 @@ import { freshSignal, type Presence, type SignalMemory } from './signal.ts';
 import type { Suspects } from './suspects.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
+/** What a routine fit needs from the sweep at which it was planned. It leaves out the last `unchecked` sweeps. */
+export interface Plan {
+  odometers: Record<number, number[]>;
+  unchecked: number;
+}
+
 export interface LearnerState {
   /** Sweeps so far in which there was a signal. */
   at: number;
@@ -29,7 +35,7 @@ export interface LearnerState {
   surprises?: number[];
   /** The last sweep of the next routine fit, and whether that has passed. */
   dueAt: number;
-  planned?: { until: number; odometers: Record<number, number[]> };
+  planned?: Plan;
   /** While there is no model: the failed attempts, and the residuals of the frames that were `ok` alone. */
   attempts: number;
   aloneDb: number[];
@@ -84,3 +90,10 @@ export const relearning = ({ at, signal, suspects, nextId }: LearnerState): Lear
   ...freshLearner(),
   ...{ at, signal, suspects, nextId, changedAt: at, dueAt: at + FITS.first },
 });
+
+export const odometersOf = ({ drifts }: LearnerState): Record<number, number[]> =>
+  Object.fromEntries(
+    Object.entries(drifts).flatMap(([id, { odometer }]) =>
+      odometer.some(Boolean) ? [[id, odometer.map(Math.fround)]] : [],
+    ),
+  );

@@ -1,7 +1,8 @@
 // Which of the model's changes are news. A model that may be wrong changes its mind as the weather turns the paths, so
 // what it finds counts only if the readings stepped too. And a step in the readings counts even if it finds nothing.
+import type { Adopted } from './adoption.ts';
 import { FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
-import type { Change, LearnerState } from './learner-state.ts';
+import type { Change, LearnerState, Observing } from './learner-state.ts';
 import { stepNear } from './reading-step.ts';
 import type { Rows } from './rows.ts';
 import { hasRoomFor, isProven, strongPathsOf } from './summary.ts';
@@ -31,4 +32,23 @@ export function newsOf(
   // With too few ports to test one more path, any name for the change would be a guess.
   if (!hasRoomFor(rows, strongPathsOf(model).length + 1)) return [pattern, ...named.map(doubted)];
   return named.length > 0 && named.length === found.length ? named : [pattern, ...named];
+}
+
+/** Before the fit is adopted. `missesDb` is how far each port lies from the old model. */
+export function newsOfFit(
+  rows: Rows,
+  state: LearnerState,
+  { arrivals, freshFrom, explainsFrom }: Adopted,
+  { confirmSweeps }: Observing,
+  missesDb: () => number[],
+): Change[] {
+  const named = arrivals.filter(({ wasThere }) => !wasThere);
+  const found = named.map(({ id: path, replaces }): Change =>
+    replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
+  );
+  if (freshFrom !== undefined || named.length < arrivals.length)
+    found.unshift({ type: 'pattern', stepsDb: missesDb() });
+  const from = arrivals.at(0)?.from ?? explainsFrom;
+  if (from === undefined || !state.model) return found;
+  return newsOf(rows, state, found, from, confirmSweeps);
 }

@@ -141,7 +141,9 @@ export class Search {
       ({ score }) => score < ranked(pool)[0].score + SCREEN.margin,
     );
     for (const { hypothesis } of finalists) {
-      if (evidence.isExhausted || matchOf(rows.space, hypothesis, incumbent.hypothesis).isSame) continue;
+      // On a large site the screening alone may use up the work, and its winner must still have its chance.
+      if (evidence.isExhausted && hypothesis !== finalists[0].hypothesis) break;
+      if (matchOf(rows.space, hypothesis, incumbent.hypothesis).isSame) continue;
       const scored = this.score(copyOf(hypothesis), best);
       const extra = presentIn(scored.hypothesis).length - presentIn(best.hypothesis).length;
       if (leadOf(scored, best) > extra * ADDITION_COST) best = scored;

@@ -185,7 +185,7 @@ export class SweepFit {
         Math.abs(measured - fitted) >
         Math.max(this.unseenError, (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2));
       // An error that has grown by degrees is the model's, or a gain that drifts, and the next fit must see it.
-      const isSudden = isOut || Math.abs(strains[port]) < DISAGREEMENT.strain;
+      const isSudden = Math.abs(strains[port]) < DISAGREEMENT.strain;
       if (square > DISAGREEMENT.square / (isOut ? 2 : 1) && isPlain && isSudden) {
         wild[port]++;
         if (!isOut) excesses[port] += Math.min(square, DISAGREEMENT.square / 2.5) - 1;

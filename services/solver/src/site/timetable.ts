@@ -2,7 +2,7 @@
 // takes effect at a later one. Both follow from the site file and the readings' times, so no clock can change an estimate.
 import { createHash } from 'node:crypto';
 import type { Site } from '@fringewatch/contracts';
-import { type Job, type LearnerState, type Observation, odometersOf, type Steps } from '@fringewatch/estimation';
+import { type Job, type LearnerState, type Observation, planOf, type Steps } from '@fringewatch/estimation';
 import type { Context } from './context.ts';
 import type { SiteState } from './state.ts';
 
@@ -50,8 +50,8 @@ function bookedFor(state: SiteState, asked: Job): Job {
 }
 
 /** A copy, since the learner goes on changing its keyframes. */
-function jobOf(state: LearnerState, { site, learner }: Context): Job | undefined {
+function jobOf(state: LearnerState, { site, learner, confirmSweeps }: Context): Job | undefined {
   const keyframes = state.model ? state.keyframes : state.keyframes.slice(-MOST_FIRST_FRAMES * site.sweep.combine);
-  const planned = { odometers: odometersOf(state) };
+  const planned = planOf(state, state.model ? confirmSweeps : 0);
   return structuredClone(learner.plannedJob({ ...state, keyframes, planned, dueAt: state.at }));
 }
