@@ -100,6 +100,13 @@ describe('under Rayleigh fading', () => {
     expect(estimates[70].levelsMaySwap).toBe(true);
   });
 
+  it.each([1, 2, 3, 4])('the weaker of two modes closes, which is no rise of the stronger: scene %i', (seed) => {
+    const site = skywaveSite();
+    const pathsAt = (second: number) => [mode(22, 0), ...(second < 240 ? [mode(46, -5, { dopplerSpreadHz: 1 })] : [])];
+    const { events } = watch(site, recordingOf(site, pathsAt, { ...HF, seed }, 300).frames);
+    expect(events.map(({ type }) => type)).toEqual(['vanished']);
+  });
+
   it('the weakest of three modes falls and then closes, and the events are about that one', () => {
     const site = skywaveSite();
     const pathsAt = (second: number) => [

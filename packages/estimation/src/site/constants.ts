@@ -158,7 +158,7 @@ export const PLAIN_CHANGE_RATIO = 3;
  * The readings' own step, from medians over so many `sweeps`: how many times their usual change it must be to confirm a
  * change of the model, and to be news by itself. Where the usual change is a `restless` share of the amplitude, none shows.
  */
-export const READING_STEP = { sweeps: [3, 10], ratio: 1.8, plainRatio: 3, restless: 0.1 };
+export const READING_STEP = { sweeps: [3, 10], ratio: 1.6, plainRatio: 2.4, restless: 0.12 };
 /** A sweep is passing if it lies so many times further than usual from the median of those around it, unless the usual is large. */
 export const PASSING = { ratio: 1.6, mostScale: 0.14, mostSweeps: 12 };
 /** Sweeps. After so many, the best explanation of a change is taken, whatever its rivals. */

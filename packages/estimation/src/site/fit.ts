@@ -20,8 +20,8 @@ export interface FitJob extends Watch {
   model?: SiteModel;
   /** Each path's odometer now, by id. */
   odometers?: Record<number, number[]>;
-  /** The readings have not fitted the model since this sweep. Once that is `isOverdue`, the fit must give an answer. */
-  alarm?: { from: number; isOverdue: boolean };
+  /** The readings have not fitted the model since this sweep. Once that is `isOverdue`, the fit must give an answer. If it `isGradual`, the answer is a better model of the same scene. */
+  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean };
 }
 
 export interface Fit {
@@ -53,12 +53,13 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
       : keyframes,
     pivotDbm,
   );
-  const fitting = new Fitting(rows, looks, job, pivotDbm);
+  const fitting = new Fitting(rows, looks, alarm?.isGradual ? { ...job, watchesFrom: Infinity } : job, pivotDbm);
   if (!model) return fitting.result(fitting.afresh());
   const old = resumed(model, looks, job.odometers);
   if (!alarm) return fitting.result(fitting.routine(old));
 
   const undecided = { nextId: job.nextId, arrivals: [] };
+  if (alarm.isGradual) return fitting.result(fitting.routine(old, true));
   const since = looks.filter(({ at }) => at >= alarm.from);
   const { evidence } = fitting;
   solveAmplitudes(rows, old, since);

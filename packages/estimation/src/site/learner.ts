@@ -191,9 +191,11 @@ export class Learner {
       delete state.planned;
       if (at < (state.retryAt ?? 0)) return undefined;
       const job = alarmJobOf(this.rows, state, onset, observing);
-      const fit = (yield { fit: job }) as Fit;
+      // A change that shows no step yet may show one in a few sweeps.
+      const waits = job.alarm!.isGradual && !job.alarm!.isOverdue;
+      const fit = waits ? undefined : ((yield { fit: job }) as Fit);
       state.retryAt = at + Math.ceil((at - onset + 1) / 3);
-      return { ...fit, explainsFrom: job.alarm!.from };
+      return fit && { ...fit, explainsFrom: job.alarm!.from };
     }
     if (at < state.dueAt) return undefined;
     if (!state.planned) [state.dueAt, state.planned] = [at, planOf(state, observing.confirmSweeps)];

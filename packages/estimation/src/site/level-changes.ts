@@ -6,7 +6,7 @@ import { freshMemory } from './level-memory.ts';
 import { fadingOf, rescale } from './level-series.ts';
 import { type LevelChange, refreshLevels } from './level-test.ts';
 import { copyOfPath, isPresent, type LearntPath, openProcess, powerOf, stageAt, startStage } from './model.ts';
-import { newsOf } from './news.ts';
+import { isModelsFault, newsOf } from './news.ts';
 import type { Rows } from './rows.ts';
 import { schedule } from './schedule.ts';
 
@@ -40,6 +40,15 @@ export function takeLevelChange(
   const path = model.paths.find(({ id }) => id === level.id)!;
   const present = model.paths.filter(isPresent);
   const from = Math.max(state.at - sweeps + 1, ...present.map(({ stages }) => stages.at(-1)!.from + 1));
+  const restart = (): void => {
+    rescale(level, ratio, sweeps);
+    Object.assign(level, { age: Math.min(sweeps, observing.confirmSweeps), isSettled: false, baselineSweeps: sweeps });
+  };
+  // A stage that began with no real change would hide the model's mistake from every later fit.
+  if (ratio > 0 && isModelsFault(rows, state, from, observing.confirmSweeps)) {
+    restart();
+    return [];
+  }
   // A faint path that the model was never sure of may be the model's own mistake.
   const isDoubted = !level.isSure && !path.hasChanged && powerOf(path) * Math.max(1, ratio) < STRONG_POWER;
   const isSettling = level.age - sweeps < LONGEST_DOUBT * (level.isSure ? 1 : 4) && !(isStep && level.isSure);
@@ -69,8 +78,7 @@ export function takeLevelChange(
     // A path whose arrival was reported must not go without a word.
     return path.hasChanged ? [vanished] : news(vanished);
   }
-  rescale(level, ratio, sweeps);
-  Object.assign(level, { age: Math.min(sweeps, observing.confirmSweeps), isSettled: false, baselineSweeps: sweeps });
+  restart();
   return news({ type: 'level', path: level.id, changeDb: 10 * Math.log10(ratio), isDoubted: isSettling || isDoubted });
 }
 

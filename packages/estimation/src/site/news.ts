@@ -3,11 +3,37 @@
 import type { Adopted } from './adoption.ts';
 import { FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
 import type { Change, LearnerState, Observing } from './learner-state.ts';
-import { stepNear } from './reading-step.ts';
+import type { SiteModel } from './model.ts';
+import { type ReadingStep, stepNear } from './reading-step.ts';
 import type { Rows } from './rows.ts';
 import { hasRoomFor, isProven, strongPathsOf } from './summary.ts';
 
 const doubted = (change: Change): Change => ({ ...change, isDoubted: true });
+
+/** The step in the readings at about `from`. Where the paths turn quickly none can show, and the model soon needs none. */
+function stepAt(
+  { keyframes }: LearnerState,
+  { noise }: SiteModel,
+  from: number,
+  lasting: number,
+): ReadingStep | undefined {
+  const step = stepNear(keyframes, from, lasting);
+  return step && step.pace ** 2 < READING_STEP.restless ** 2 + noise.variance * (1 + noise.knee ** 2)
+    ? step
+    : undefined;
+}
+
+const isFresh = ({ ratio, at }: ReadingStep, { steppedAt = -Infinity }: LearnerState): boolean =>
+  ratio > READING_STEP.ratio && at >= steppedAt + LONGEST_DOUBT;
+
+const mayBeWrong = (rows: Rows, { surprises = [] }: LearnerState, model: SiteModel, from: number): boolean =>
+  !isProven(rows, model) || surprises.some((at) => from - at < FAINT_ARRIVAL.quietSweeps);
+
+/** The readings left the model by degrees, and the model may be wrong. So it needs mending, and nothing has changed. */
+export function isModelsFault(rows: Rows, state: LearnerState, from: number, confirmSweeps: number): boolean {
+  const step = mayBeWrong(rows, state, state.model!, from) && stepAt(state, state.model!, from, confirmSweeps);
+  return Boolean(step && step.ratio < READING_STEP.ratio);
+}
 
 /** `found` is what a fit or the test of levels made of one change, which began at `from` under this model. */
 export function newsOf(
@@ -18,13 +44,9 @@ export function newsOf(
   confirmSweeps: number,
   model = state.model!,
 ): Change[] {
-  const step = stepNear(state.keyframes, from, confirmSweeps);
-  const noise = model.noise.variance * (1 + model.noise.knee ** 2);
-  // Where the paths turn quickly, no step can show, and the model soon has all the evidence that it needs.
-  if (!step || step.pace ** 2 > READING_STEP.restless ** 2 + noise) return found;
-  const wasSurprised = state.surprises?.some((at) => from - at < FAINT_ARRIVAL.quietSweeps);
-  if (step.ratio < READING_STEP.ratio || step.at < (state.steppedAt ?? -Infinity) + LONGEST_DOUBT)
-    return isProven(rows, model) && !wasSurprised ? found : found.map(doubted);
+  const step = stepAt(state, model, from, confirmSweeps);
+  if (!step) return found;
+  if (!isFresh(step, state)) return mayBeWrong(rows, state, model, from) ? found.map(doubted) : found;
   if (found.length === 0 && step.ratio < READING_STEP.plainRatio) return [];
   state.steppedAt = step.at;
   const pattern: Change = { type: 'pattern', stepsDb: step.stepsDb };

@@ -1,6 +1,5 @@
 // Did the readings themselves step? The test uses no model. It compares the pattern across the ports on either side of a
 // sweep with the pace at which that pattern was changing already, so the weather's slow turning never passes for a step.
-import { mean } from '../mean.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { median } from '../numerics/statistics.ts';
 import { READING_STEP } from './constants.ts';
@@ -44,7 +43,8 @@ function stepOver(
   const before = runsOf(earlier, sweeps, EARLIER_PATTERNS).map(patternOf);
   const after = runsOf(later, Math.min(sweeps, later.length), Math.ceil(lasting / sweeps)).map(patternOf);
   if (before.length < 2 || after.length === 0) return undefined;
-  const pace = mean(before.slice(1).map((pattern, at) => distanceOf(pattern, before[at])));
+  // The largest, so that the end of a short visit is no step either.
+  const pace = Math.max(...before.slice(1).map((pattern, at) => distanceOf(pattern, before[at])));
   const gap = (before[0].time - before.at(-1)!.time) / (before.length - 1);
   // A passing vehicle is no step, so the pattern must stay away for as long as the rules ask.
   const least = Math.min(...after.map((pattern) => distanceOf(pattern, before[0])));

@@ -3,6 +3,7 @@ import { FITS, LONGEST_DOUBT } from './constants.ts';
 import type { FitJob } from './fit.ts';
 import { type Keyframe, recentOf } from './keyframes.ts';
 import { type LearnerState, type Observing, odometersOf, type Plan } from './learner-state.ts';
+import { isModelsFault } from './news.ts';
 import { uncheckedOf } from './patterns.ts';
 import type { Rows } from './rows.ts';
 import { isUnsure, mayHidePath } from './summary.ts';
@@ -50,7 +51,11 @@ export function alarmJobOf(rows: Rows, state: LearnerState, onset: number, obser
   return {
     ...jobOf(state),
     keyframes: keyframes.filter((keyframe) => keyframe.at <= until),
-    alarm: { from, isOverdue: at - onset + 1 >= overdueOf(observing) },
+    alarm: {
+      from,
+      isOverdue: at - onset + 1 >= overdueOf(observing),
+      isGradual: isModelsFault(rows, state, from, observing.confirmSweeps),
+    },
   };
 }
 

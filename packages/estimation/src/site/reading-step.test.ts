@@ -1,0 +1,33 @@
+import { expect, it } from 'vitest';
+import { DIRECT, keyframesOf, lorry, sweepsOf, wall } from '../testing/sites.ts';
+import { READING_STEP } from './constants.ts';
+import { stepNear } from './reading-step.ts';
+
+const stepOf = (degPerSweep: number, hasLorry: (at: number) => boolean, lasting = 3, seed = 1) => {
+  const wavesAt = (at: number) => [DIRECT, wall(degPerSweep * at), ...(hasLorry(at) ? [lorry(0)] : [])];
+  return stepNear(keyframesOf(sweepsOf(90, wavesAt, seed)), 61, lasting)!;
+};
+
+it('finds the sweep at which a reflection came to a link that the weather turns', () => {
+  const { ratio, at } = stepOf(0.5, (at) => at > 60);
+  expect(ratio).toBeGreaterThan(READING_STEP.plainRatio);
+  expect(Math.abs(at - 61)).toBeLessThanOrEqual(4);
+});
+
+it.each([0, 0.2, 0.5, 2])('finds none while a path only turns, by %f° a sweep', (degPerSweep) => {
+  const ratios = [1, 2, 3, 4, 5].map((seed) => stepOf(degPerSweep, () => false, 3, seed).ratio);
+  expect(Math.max(...ratios)).toBeLessThan(READING_STEP.ratio);
+});
+
+it('finds none in a visit that is shorter than the rules ask', () => {
+  expect(stepOf(0, (at) => at > 60 && at < 68, 25).ratio).toBeLessThan(READING_STEP.ratio);
+});
+
+it('shows by its pace where the paths turn too quickly for a step to show', () => {
+  expect(stepOf(30, () => false).pace).toBeGreaterThan(READING_STEP.restless);
+  expect(stepOf(0.5, () => false).pace).toBeLessThan(READING_STEP.restless / 2);
+});
+
+it('says nothing of a step that has too few sweeps before it', () => {
+  expect(stepNear(keyframesOf(sweepsOf(6, () => [DIRECT])), 2, 3)).toBeUndefined();
+});
