@@ -91,7 +91,9 @@ it('lists no ghost in an estimate that is ok', () => {
 
 it('is ok and lists exactly the true paths whenever the scene has held for a moment', () => {
   const settled = learnt.filter(({ seq }) => {
-    const [now, before] = truthAt(seq).map((paths) => paths.map(({ azimuthDeg }) => azimuthDeg).join());
+    const [now, before] = truthAt(seq).map((paths) =>
+      paths.map(({ azimuthDeg, powerDbm }) => [azimuthDeg, powerDbm]).join(),
+    );
     return now === before;
   });
   const wrong = settled.filter(({ seq, status, components }) => {

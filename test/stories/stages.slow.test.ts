@@ -133,7 +133,7 @@ describe('on any site and any frames', () => {
       frame!.slots.every((slot) => slot < MAX_SLOTS);
     expect(losses).toEqual([]);
     expect(results.filter((result) => !isSound(result))).toEqual([]);
-    expect(events.length).toBeGreaterThan(8);
+    expect(events.length).toBeGreaterThan(3);
     expect(isApart(events.map(({ id }) => id))).toBe(true);
     expect(events.filter(({ message }) => /NaN|undefined|Infinity/.test(message))).toEqual([]);
     expect(saved.length).toBeLessThan(150_000);

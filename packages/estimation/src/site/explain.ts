@@ -15,11 +15,11 @@ import {
 import { type Evidence, leadOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
 import { matchOf } from './likeness.ts';
-import { isPresent, openProcess, powerOf, stageAt, startStage } from './model.ts';
+import { copyOfPath, isPresent, openProcess, type Path, powerOf, stageAt, startStage } from './model.ts';
 import type { Look } from './rows.ts';
 import { withPath } from './search.ts';
 import { median } from '../numerics/statistics.ts';
-import type { Offset } from '../model/offsets.ts';
+import { negated, type Offset } from '../model/offsets.ts';
 
 export interface Explanation {
   hypothesis: Hypothesis;
@@ -53,6 +53,15 @@ function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, off
   return jumped;
 }
 
+/** A path that has ended comes back, as strong as it was. */
+function withReturn(evidence: Evidence, hypothesis: Hypothesis, ended: Path, from: number): Hypothesis {
+  const richer = withPath(evidence, hypothesis, ended.offset, from);
+  const { signature, signatureVariances } = copyOfPath(ended);
+  const stages = [{ from, process: openProcess(powerOf(ended)) }];
+  Object.assign(richer.paths.at(-1)!, { signature, signatureVariances, stages });
+  return richer;
+}
+
 /** The best account of the looks since a change, with the array held. Two paths may come at once. Only a `sure` one can jump. */
 export function explanationOf(
   evidence: Evidence,
@@ -72,7 +81,6 @@ export function explanationOf(
       hypothesis.paths.every(
         (path) => !known.includes(path.id) || rows.space.separation(offset, path.offset) > WIDE_REFLECTOR.radians,
       );
-    const ended = hypothesis.paths.filter((path) => !isPresent(path)).map(({ offset }) => offset);
     const offsets = candidatesOf(rows, plain.hypothesis, since, PEAKS_TRIED + 1, false);
     const hasRoom = hypothesis.paths.filter(isPresent).length < evidence.mostPaths;
     const tried = (start: Hypothesis, replaces?: number): Scored & { arrival: Arrival } => {
@@ -90,8 +98,9 @@ export function explanationOf(
             ({ offset }) => rows.space.separation(offset, paths.at(-1)!.offset) > 2 * SAME_PATH_RADIANS,
           ),
         );
-    // A path that has ended may have come back.
-    const trials = added([...offsets, ...ended]);
+    const trials = added(offsets);
+    for (const path of hasRoom ? hypothesis.paths.filter((each) => !isPresent(each)) : [])
+      trials.push(tried(withReturn(evidence, plain.hypothesis, path, from)));
     const last = evidence.looks.findLast(({ at }) => at < from);
     const misfitOf = (scored: Scored): number => median(evidence.misfitsOf(scored.hypothesis, since));
     if (round === 0 && last && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO)) {
@@ -108,7 +117,7 @@ export function explanationOf(
       if (present.length === 2 && path === present[0]) return;
       const isNear = (offset: Offset): boolean =>
         Math.hypot(offset[0] - path.offset[0], offset[1] - path.offset[1]) < LONGEST_MOVE;
-      for (const offset of [path.offset, ...offsets.filter(isNear)]) {
+      for (const offset of [path.offset, ...[...offsets, ...offsets.map(negated)].filter(isNear)]) {
         const trial = tried(withJump(evidence, plain.hypothesis, index, offset, from), path.id);
         const { offset: to } = trial.hypothesis.paths[index + 1];
         const radians = rows.space.separation(to, path.offset);
@@ -131,7 +140,8 @@ export function explanationOf(
     const hasRival = others.some(
       (other) => leadOf(first, other) < RIVAL_GAP && !matchOf(rows.space, first.hypothesis, other.hypothesis).isSame,
     );
-    const isExplained = misfitOf(first) < EXPLAINED_RATIO;
+    // A strong newcomer shows the array's errors from a new direction, which leaves a small share of its own misfit.
+    const isExplained = misfitOf(first) < Math.max(EXPLAINED_RATIO, misfitOf(plain) / FAR_MISFIT);
     if (best && !isExplained) break;
     best = { hypothesis: first.hypothesis, arrivals: [...arrivals, first.arrival], isSure: isExplained && !hasRival };
     if (isExplained) break;

@@ -3,7 +3,7 @@ import { mean } from '../mean.ts';
 import { median } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { type Arrival, type Dated, dated, type Watch } from './arrival.ts';
-import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import { EXPLAINED_RATIO, PLAIN_CHANGE_RATIO, SAME_PATH_RADIANS, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import { Evidence, type Scored } from './evidence.ts';
 import { explanationOf, type Explanation } from './explain.ts';
 import { copyOf, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
@@ -136,7 +136,13 @@ class Fitting {
   named({ hypothesis, arrivals }: Explanation): Hypothesis | undefined {
     let checked = hypothesis;
     for (const arrival of arrivals) {
-      const dated = arrival.replaces === undefined ? this.dated(checked, arrival.id) : { hypothesis: checked, arrival };
+      const { offset } = checked.paths.find(({ id }) => id === arrival.id)!;
+      // The earlier looks can't tell a path that is back from the one that it was.
+      const isBack = checked.paths.some(
+        (path) => !isPresent(path) && this.rows.space.separation(path.offset, offset) < SAME_PATH_RADIANS,
+      );
+      const dated =
+        arrival.replaces === undefined && !isBack ? this.dated(checked, arrival.id) : { hypothesis: checked, arrival };
       checked = dated.hypothesis;
       if (dated.arrival) this.arrivals.push(dated.arrival);
     }

@@ -74,7 +74,10 @@ export class Learner {
       fitsSweep(observation.latest) &&
       !(observation.latest.isBlip && observing.confirmSweeps > BLIP.sweeps)
     ) {
-      for (let change; (change = findLevelChange(state.levels, observing));)
+      // A sweep of a weak signal may be given the wrong levels, so a change must then last for longer.
+      const noisier = (observation.latest.residualDb / state.model.residualDb) ** 2;
+      const confirmSweeps = observing.confirmSweeps * Math.max(1, Math.min(8, Math.floor(noisier / 2)));
+      for (let change; (change = findLevelChange(state.levels, { ...observing, confirmSweeps }));)
         observation.changes.push(...takeLevelChange(this.rows, state, change, observing));
       const { paths } = observation.latest;
       observation.latest.paths = paths.filter(({ id }) => state.levels.some((level) => level.id === id));

@@ -32,6 +32,8 @@ export interface Level {
 const LEAST_SWEEPS = 6;
 /** Sweeps. Fewer may not have shown a deep fade yet. */
 const YOUNG_SWEEPS = 80;
+/** Independent samples about a straight line, from which that line is no part of the fading. */
+const DRIFT_SAMPLES = 10;
 const MOST_RICE_DB = 30;
 /** Relative variance of power. With less, a path's fading has no spectrum to speak of. */
 const LEAST_FADING = 0.1;
@@ -80,6 +82,13 @@ function centre(values: readonly number[]): number[] {
   return values.map((value) => value - middle);
 }
 
+/** Less the straight line that fits them best. */
+function detrended(values: readonly number[]): number[] {
+  const [centred, times] = [centre(values), centre([...values.keys()])];
+  const slope = mean(centred.map((value, at) => value * times[at])) / autocovariance(times, 0);
+  return centred.map((value, at) => value - slope * times[at]);
+}
+
 /** The integral of the autocorrelation, by Geyer's initial positive sequence. */
 function sweepsPerSampleOf(values: readonly number[]): number {
   const centred = centre(values);
@@ -112,10 +121,14 @@ export function spreadOf(
   const own = relative(spanOf(level));
   const theirs = relative(others.map(spanOf).reduce(added));
   const [ownVariance, theirVariance] = [own, theirs].map((values) => autocovariance(centre(values), 0));
-  const apart = autocovariance(
-    own.map((value, at) => Math.max(-sweeps, value - theirs[at])),
-    0,
-  );
+  // Amplitudes have lighter tails than powers, and the same time scale.
+  const gaps = own.map((value, at) => Math.sqrt(Math.max(0, value)) - Math.sqrt(Math.max(0, theirs[at])));
+  // A steady drift is a change under way. Taken for slow fading, it would hide itself.
+  const rest = detrended(gaps);
+  const isDrift =
+    sweeps / sweepsPerSampleOf(rest) >= DRIFT_SAMPLES || 4 * autocovariance(rest, 0) < FADING_VARIANCE / 20;
+  const steadied = isDrift ? detrended : (values: number[]): number[] => values;
+  const apart = autocovariance(steadied(own.map((value, at) => Math.max(-sweeps, value - theirs[at]))), 0);
   // Two paths that fade deeply are read as the stronger and the weaker, which seem to fade together more than they do.
   // And a few sweeps may not have shown a deep fade yet.
   const ofNoise = (2 * level.noiseMw) / Math.max(mean(spanOf(level)), level.noiseMw);
@@ -124,10 +137,7 @@ export function spreadOf(
   const othersFade = others.some(({ spread }) => spread && spread.variance * spread.ownShare > FADING_VARIANCE);
   const isDeep = isRanked || (isYoung && othersFade) || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 10);
   const variance = isDeep ? Math.max(apart, (isYoung ? 4 : 2) * FADING_VARIANCE) : apart;
-  // Amplitudes have lighter tails than powers, and the same time scale.
-  const seen = sweepsPerSampleOf(
-    own.map((value, at) => Math.sqrt(Math.max(0, value)) - Math.sqrt(Math.max(0, theirs[at]))),
-  );
+  const seen = sweepsPerSampleOf(steadied(gaps));
   // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum doesn't turn.
   const ofSum = isRanked ? sweepsPerSampleOf([level, ...others].map(spanOf).reduce(added)) : 0;
   const sweepsPerSample = Math.max(seen, Math.min(ofSum, 2 * seen), isDeep && isYoung ? LEAST_SWEEPS : 1);

@@ -32,6 +32,7 @@ const LEAST_VARIANCE = (4 * LEAST_LEVEL_SPREAD) ** 2;
 /** A path so far above its noise shows a step at once, so one that takes longer to show is none. */
 const PLAIN_NOISES = 50;
 const EDGE_SWEEPS = 3;
+const NEWCOMER_SWEEPS = 48;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
 const CLEAR_LEAD = 8;
@@ -120,7 +121,11 @@ function isStep(level: Level, others: readonly Level[], sweeps: number, ratio: n
 /** −2 ln of the probability that these paths stayed, under a transmitter that stayed too or stepped. */
 function costOfStaying(steps: readonly { ratio: number; shape: number }[]): number {
   const devianceAt = (gain: number): number =>
-    steps.reduce((sum, { ratio, shape }) => sum + 2 * shape * (ratio / gain - 1 - Math.log(ratio / gain)), 0);
+    steps.reduce(
+      // A second path may have changed at the same time, so none costs more than a change of its own would.
+      (sum, { ratio, shape }) => sum + Math.min(LEVEL_COST, 2 * shape * (ratio / gain - 1 - Math.log(ratio / gain))),
+      0,
+    );
   const gain = mean(steps.map(({ ratio, shape }) => ratio * shape)) / mean(steps.map(({ shape }) => shape));
   return Math.min(devianceAt(1), devianceAt(gain) + TRANSMITTER.stepCost + Math.log(gain) ** 2 / TRANSMITTER.variance);
 }
@@ -141,7 +146,12 @@ function blameOf(levels: readonly Level[], sweeps: number): number[] {
 }
 
 export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivity): LevelChange | undefined {
-  const othersOf = (level: Level): Level[] => levels.filter((other) => other !== level && other.spread);
+  const othersOf = (level: Level): Level[] => {
+    const others = levels.filter((other) => other !== level && other.spread);
+    // A newcomer may still be growing, which says nothing of the transmitter.
+    const elders = others.filter(({ powersMw }) => powersMw.length >= Math.min(level.powersMw.length, NEWCOMER_SWEEPS));
+    return elders.length > 0 ? elders : others;
+  };
   const tested = levels.flatMap(
     (level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || [],
   );
@@ -163,6 +173,7 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
     level.spread!.variance < FADING_VARIANCE
       ? median(Array.from({ length: later }, (_, skip) => ratioOf(level, others, 1, skip)))
       : ratioOf(level, others, later);
+  if (!Number.isFinite(ratio)) return undefined;
   // The change must have lasted for all of the sweeps that are to confirm it.
   const first = Math.ceil(later / 3);
   if (!fades && changeOf(ratioOf(level, others, first, later - first)) / changeOf(ratio) < 1 / 2) return undefined;
@@ -175,6 +186,9 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
     return undefined;
   const step = Math.log(Math.max(LEAST_RATIO, ratio));
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
+  // If the sweep before had most of the change already, this is a ramp, and a few sweeps don't show that it has ended.
+  const isRamp = changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 2;
+  if (!fades && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;
   return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise)
     ? { ...change, ratio }
     : undefined;
@@ -205,7 +219,8 @@ export function refreshLevels(levels: readonly Level[], isRanked: boolean, lasti
       (other) => other !== level && other.powersMw.length >= Math.min(count + skip, longest),
     );
     const all = Math.min(level.powersMw.length, Math.max(count + skip, level.steadySweeps)) - skip;
-    const spread = spreadOf(level, others, all, skip, isRanked);
+    const growing = level.powersMw.length < longest ? Math.floor(Math.min(all, NEWCOMER_SWEEPS) / 3) : 0;
+    const spread = spreadOf(level, others, all - growing, skip, isRanked);
     if (spread) level.spread = { ...spread, sweepsPerSample: Math.max(spread.sweepsPerSample, lastingSweeps) };
     if (level.isSettled) continue;
     const elders = settled.length > 0 ? settled : levels.filter(({ age }) => age > level.age);
@@ -219,6 +234,6 @@ export function refreshLevels(levels: readonly Level[], isRanked: boolean, lasti
       level.isSure &&
       level.modelVariance < 0.01 &&
       span >= 24 &&
-      (varianceOf(level, Infinity) < 2 * LEAST_VARIANCE || span >= LEVEL_SWEEPS.kept / 2);
+      (varianceOf(level, Infinity) < 5 * LEAST_VARIANCE || span >= LEVEL_SWEEPS.kept / 2);
   }
 }

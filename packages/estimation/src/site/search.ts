@@ -103,7 +103,8 @@ export class Search {
     let [best, isFirst] = [start, true];
     for (const { id } of this.movable(best.hypothesis).sort((a, b) => powerOf(a) - powerOf(b))) {
       const path = best.hypothesis.paths.find((each) => each.id === id)!;
-      if (!this.evidence.standsOut(best.hypothesis, path)) {
+      // No patch of the scatter is ever seen to arrive.
+      if (!this.evidence.standsOut(best.hypothesis, path, path.hasChanged ? 1 / 4 : 1)) {
         best = this.score(without(best.hypothesis, path));
         continue;
       }

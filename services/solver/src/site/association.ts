@@ -41,6 +41,8 @@ export function align(
   prepared: PreparedSetup,
 ): Alignment {
   const gate = SAME_TRACK_BEAMWIDTHS / Math.max(1, prepared.aperture.span);
+  // A path that has gone may come back a little way off.
+  const gateOf = ({ status }: Track): number => (status === 'gone' ? Math.max(gate, LONGEST_MOVE / 3) : gate);
   const apart = (wave: Wave, track: Track): number => lengthOf(gapOf(wave.offset, track.now.offset, prepared));
   const laid = (sign: 1 | -1, pivot: Wave, on?: Track): Alignment => {
     const shift = minus(times(pivot.offset, sign), on?.now.offset ?? [0, 0]);
@@ -54,7 +56,7 @@ export function align(
     for (const wave of moved) {
       const free = tracks.filter((track) => !moved.some((each) => each.track === track));
       wave.track ??= free
-        .filter((track) => apart(wave, track) < gate)
+        .filter((track) => apart(wave, track) < gateOf(track))
         .sort((a, b) => apart(wave, a) - apart(wave, b))[0];
     }
     moved.forEach((wave, index) => {
