@@ -101,7 +101,7 @@ export const STORIES = {
   },
   'slow-decline': {
     frames: 200,
-    paths: (frame, [direct, steady, guest]) => [direct, steady, by(guest, -4.8 * ramp(frame, 30, 180))],
+    paths: (frame, [direct, steady, guest]) => [direct, steady, by(guest, -6 * ramp(frame, 30, 180))],
     due: [['level', 90, 200]],
   },
   'overtaken-slowly': {

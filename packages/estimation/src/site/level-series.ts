@@ -126,7 +126,7 @@ export function spreadOf(
   // A steady drift is a change under way. Taken for slow fading, it would hide itself.
   const rest = detrended(gaps);
   const isDrift =
-    sweeps / sweepsPerSampleOf(rest) >= DRIFT_SAMPLES || 4 * autocovariance(rest, 0) < FADING_VARIANCE / 20;
+    sweeps / sweepsPerSampleOf(rest) >= DRIFT_SAMPLES || 4 * autocovariance(rest, 0) < FADING_VARIANCE / 10;
   const steadied = isDrift ? detrended : (values: number[]): number[] => values;
   const apart = autocovariance(steadied(own.map((value, at) => Math.max(-sweeps, value - theirs[at]))), 0);
   // Two paths that fade deeply are read as the stronger and the weaker, which seem to fade together more than they do.

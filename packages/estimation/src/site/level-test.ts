@@ -165,7 +165,8 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   const fades = level.spread!.variance * level.spread!.ownShare > FADING_VARIANCE / 2;
   const lead = Math.min(...blames.toSpliced(levels.indexOf(level), 1)) - blameFor(chosen);
   const isLong = sweeps > LEVEL_SWEEPS.tested / 2;
-  if (lead < (levels.length > 2 && fades && !isLong ? CLEAR_LEAD : -CLEAR_LEAD)) return undefined;
+  // The path that is likelier to have changed may only need more sweeps to show it.
+  if (lead < (levels.length === 2 ? -CLEAR_LEAD : fades && !isLong ? CLEAR_LEAD : -1)) return undefined;
 
   // The later sweeps say what the level has become. The earlier ones may be from before the change, or during it.
   const later = Math.max(sensitivity.confirmSweeps, Math.round(0.7 * sweeps));
