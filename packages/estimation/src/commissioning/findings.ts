@@ -106,5 +106,6 @@ export const INCONCLUSIVE: CommissioningFinding = {
   message:
     "This recording can't show whether the ports are wired and placed rightly. Record again while a reflection changes: " +
     'rock a large metal sheet, well away from the array, on one side of it and then on another. If the readings already change, ' +
-    "check the frequency, the unit of the places, and the order of the recording's ports.",
+    "check the frequency, the unit of the places, and the order of the recording's ports. " +
+    'With few ports that may not be enough: cover each antenna in turn, and see that the right port falls.',
 };

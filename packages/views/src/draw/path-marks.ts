@@ -93,10 +93,18 @@ const overlap = (a: Box, b: Box): number =>
   Math.max(0, (a.width + b.width) / 2 - Math.abs(a.x - b.x)) *
   Math.max(0, (a.height + b.height) / 2 - Math.abs(a.y - b.y));
 
-/** The side of a mark where its label covers least, preferring those that face the middle of the plot. */
-export function freePlace(at: Point, radius: number, text: string, taken: Box[], size: Size): Point {
+/** The side of a mark where its label covers least, preferring those that face the middle of the plot, or else its edge. */
+export function freePlace(
+  at: Point,
+  radius: number,
+  text: string,
+  taken: Box[],
+  size: Size,
+  facing: 'middle' | 'edge' = 'middle',
+): Point {
   const { width, height } = textBox(at, text);
-  const [inX, inY] = [at.x > size.width / 2 ? -1 : 1, at.y > size.height / 2 ? -1 : 1];
+  const sign = facing === 'middle' ? 1 : -1;
+  const [inX, inY] = [at.x > size.width / 2 ? -sign : sign, at.y > size.height / 2 ? -sign : sign];
   const [stepX, stepY] = [inX * (radius + 5 + width / 2), inY * (radius + 3 + height / 2)];
   const steps = [
     [stepX, 0],

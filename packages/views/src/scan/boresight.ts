@@ -44,6 +44,8 @@ export function boresightOf({ scan, components, alternatives }: ScanEstimate): F
 
   const others = alternatives.slice(0, MOST_ALTERNATIVES);
   const taken = [
+    textBox({ x: CENTRE_X + RADIUS + 12 + 3.9 * right.length, y: CENTRE_Y }, right),
+    textBox({ x: CENTRE_X, y: CENTRE_Y - RADIUS - 15 }, top),
     ...[components, ...others].flat().map((component) => {
       const [x, y] = pointOf(component);
       return boxAround({ x, y }, 14, 14);
@@ -70,7 +72,7 @@ export function boresightOf({ scan, components, alternatives }: ScanEstimate): F
         stroke: colour,
         'stroke-dasharray': '3 4',
       };
-      const place = freePlace({ x: cx, y: cy }, r, text, taken, { width: WIDTH, height: HEIGHT });
+      const place = freePlace({ x: cx, y: cy }, r, text, taken, { width: WIDTH, height: HEIGHT }, 'edge');
       return [
         ...(isLine && index > 0 ? [svg('line', line)] : []),
         svg('circle', { cx, cy, r, fill: isCandidate ? '#fff' : colour, stroke: colour, 'stroke-width': 1.5 }),
