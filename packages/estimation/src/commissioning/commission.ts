@@ -32,13 +32,20 @@ export function commission(setup: PreparedSetup, sweeps: readonly Sweep[]): Comm
   const dead = deadPorts(recording);
   const heard = indexes(setup.ports.length).filter((port) => dead.every(({ ports }) => ports[0] !== port));
   const verdict = heard.length > 0 ? judge(setup, sweeps, recording, heard) : undefined;
-  const findings = [...dead, ...(verdict?.mistakes ?? [])].map((mistake) => findingOf(setup, mistake));
-  if (!verdict) return { ready: false, findings: [...findings, INCONCLUSIVE], notes: [] };
+  const findingsOf = (mistakes: Mistake[]): CommissioningFinding[] =>
+    mistakes.map((mistake) => findingOf(setup, mistake));
+  const inconclusive = { ready: false, findings: [...findingsOf(dead), INCONCLUSIVE], notes: [] };
+  if (!verdict) return inconclusive;
 
-  const { scene, residualDb, isChanging } = verdict;
+  const { scene, residualDb, isChanging, mistakes } = verdict;
   const turns = fittingTurns(setup, scene);
   const facesNorth = turns?.some(([from, to]) => from <= 0 && to >= 0);
-  if (turns && !facesNorth) findings.push(turnFinding(setup, turns));
+  // With many paths on few ports, one that lies outside the sky is more likely a side lobe than a sign of a turn.
+  if (turns && !facesNorth && !isLean(verdict, heard.length)) return inconclusive;
+  const findings = [
+    ...findingsOf([...dead, ...mistakes]),
+    ...(turns && !facesNorth ? [turnFinding(setup, turns)] : []),
+  ];
   return {
     ready: findings.length === 0,
     findings,

@@ -11,5 +11,5 @@ export interface Verdict {
   isChanging: boolean;
 }
 
-/** Changing paths that take over half the ports' readings for their own unknowns can hide a mistake. */
+/** Paths that take over half the ports' readings for their own unknowns can hide a mistake. */
 export const isLean = ({ scene }: Verdict, ports: number): boolean => 2 * scene.waves.length - 1 <= ports / 2;
