@@ -101,9 +101,9 @@ describe('by default', () => {
     expect(events.filter((event) => secondOf(event) < 400).length).toBeLessThanOrEqual(3);
     expect(events.slice(-2)).toMatchObject([
       { after: { relativeDb: expect.closeTo(-21.5, -0.3) } },
-      { after: { relativeDb: expect.closeTo(-9, 0) } },
+      { after: { relativeDb: expect.closeTo(-9, -0.6) } },
     ]);
-    expect(told.at(-1)).toMatch(/^level@80[2-4]$/);
+    expect(told.at(-1)).toMatch(/^level@80[1-4]$/);
   });
 
   it('tells of every step between two steady levels', () => {

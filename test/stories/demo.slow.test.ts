@@ -65,7 +65,10 @@ it('reports each change once and in time, and nothing else', () => {
 it('keeps one track for each path, also for one that returns', () => {
   const tracksOf = (...azimuthsDeg: number[]) => {
     const waves = source.paths.filter(({ azimuthDeg }) => azimuthsDeg.includes(azimuthDeg));
-    const components = learnt.filter(({ status }) => status === 'ok').flatMap((estimate) => estimate.components);
+    // Until a jump is confirmed, the single frames give the new place a track of its own.
+    const components = learnt
+      .filter((each) => each.status === 'ok' && each.learnt)
+      .flatMap((estimate) => estimate.components);
     return [...new Set(components.filter((each) => waves.some((wave) => isAt(each, wave))).map(({ track }) => track))];
   };
   const tracks = [tracksOf(40), tracksOf(75), tracksOf(150, 156), tracksOf(310)];

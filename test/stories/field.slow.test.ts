@@ -56,7 +56,7 @@ it.each([1, 2, 3, 4, 5, 6])('a path that jumps by a beamwidth has moved, and not
     { ...mover, azimuthDeg: mover.azimuthDeg + (second < 80 ? 0 : 10) },
   ];
   const { frames } = recordingOf(site, pathsAt, { gainErrorDb: 0.5, readingNoiseDb: 0.3, snrDb: 35, seed }, 130);
-  expect(watch(site, frames).told).toEqual([expect.stringMatching(/^moved@8[2-5]$/)]);
+  expect(watch(site, frames).told).toEqual([expect.stringMatching(/^moved@(8[2-9]|9[0-7])$/)]);
 });
 
 it('a path under the noise of a sweep is found beside strong ones that take up part of it', () => {

@@ -141,7 +141,8 @@ export function explanationOf(
       (other) => leadOf(first, other) < RIVAL_GAP && !matchOf(rows.space, first.hypothesis, other.hypothesis).isSame,
     );
     // A strong newcomer shows the array's errors from a new direction, which leaves a small share of its own misfit.
-    const isExplained = misfitOf(first) < Math.max(EXPLAINED_RATIO, misfitOf(plain) / FAR_MISFIT);
+    const isExplained =
+      misfitOf(first) < Math.max(EXPLAINED_RATIO, Math.min(misfitOf(plain) / FAR_MISFIT, FAR_MISFIT / 2));
     if (best && !isExplained) break;
     best = { hypothesis: first.hypothesis, arrivals: [...arrivals, first.arrival], isSure: isExplained && !hasRival };
     if (isExplained) break;

@@ -9,6 +9,7 @@ import { copyOfPath, isPresent, type LearntPath, openProcess, powerOf, stageAt, 
 import { isModelsFault, newsOf } from './news.ts';
 import type { Rows } from './rows.ts';
 import { schedule } from './schedule.ts';
+import { hasTooFewPorts } from './summary.ts';
 
 /** dB. Two fading paths that come this close may have traded places unseen. */
 const CROSSING_DB = 2;
@@ -44,8 +45,10 @@ export function takeLevelChange(
     rescale(level, ratio, sweeps);
     Object.assign(level, { age: Math.min(sweeps, observing.confirmSweeps), isSettled: false, baselineSweeps: sweeps });
   };
+  // A path that was seen to arrive is no mistake of the model's, and shows a faint step better than the readings do.
+  const isPlain = path.hasChanged && isStep && !hasTooFewPorts(rows, state.model!);
   // A stage that began with no real change would hide the model's mistake from every later fit.
-  if (ratio > 0 && isModelsFault(rows, state, from, observing.confirmSweeps)) {
+  if (ratio > 0 && !isPlain && isModelsFault(rows, state, from, observing.confirmSweeps)) {
     restart();
     return [];
   }
@@ -79,7 +82,13 @@ export function takeLevelChange(
     return path.hasChanged ? [vanished] : news(vanished);
   }
   restart();
-  return news({ type: 'level', path: level.id, changeDb: 10 * Math.log10(ratio), isDoubted: isSettling || isDoubted });
+  const change: Change = {
+    type: 'level',
+    path: level.id,
+    changeDb: 10 * Math.log10(ratio),
+    isDoubted: isSettling || isDoubted,
+  };
+  return isPlain && !change.isDoubted ? [change] : news(change);
 }
 
 /** Each ended path makes every fit dearer, so all but the latest go, with the keyframes of their time. */

@@ -27,7 +27,6 @@ import {
 import { matchOf } from './likeness.ts';
 import {
   isPresent,
-  isSteady,
   type Noise,
   openProcess,
   type Path,
@@ -109,12 +108,8 @@ export class Search {
         continue;
       }
       if (this.evidence.isExhausted) break;
-      // The gains could take up a steady newcomer once the looks before it have gone, so only a change may end it.
-      if (
-        (path.hasChanged && isSteady(path)) ||
-        (this.evidence.isPlain(best.hypothesis, path) && !(triesAll && isFirst))
-      )
-        continue;
+      // The gains or the scatter could take up a newcomer, so only a change in the readings may end it.
+      if (path.hasChanged || (this.evidence.isPlain(best.hypothesis, path) && !(triesAll && isFirst))) continue;
       isFirst = false;
       const poorer = this.score(without(best.hypothesis, path), { ...best, score: best.score + ADDITION_COST });
       // A path that only just pays stays, as a contested one, so that the model doesn't swing between two scenes.

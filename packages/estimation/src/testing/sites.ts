@@ -11,6 +11,7 @@ export const setup: PreparedSetup = prepare({
   lines: [],
   model: { floor: false, trendDegree: 0, maxDopplerHz: 0, maxComponents: 6 },
   detector: {},
+  phase: { sign: 1, offsetsDeg: [] },
   offsetsDb: new Array<number>(24).fill(0),
 });
 export const rows = rowsOf(setup);
