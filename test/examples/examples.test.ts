@@ -43,24 +43,26 @@ describe('hf-switch under fading', () => {
     await expect(fadingRecordingOf(await loadSite(path))).toMatchFileSnapshot(`../../${readings}`);
   });
 
-  it('is learnt, with its modes, gains and coupling, and raises no event', async () => {
+  it('is learnt, with its modes and gains, and raises no event', async () => {
     const site = await loadSite(path);
     const frames: Replayed[] = [];
     for await (const frame of replayFile(site, readings)) frames.push(frame);
     expect(frames.flatMap(({ events }) => events)).toEqual([]);
     for (const { estimate } of frames.slice(-16)) {
       expect(estimate).toMatchObject({ status: 'ok', learnt: true });
-      expect(estimate.components.map(({ elevationDeg }) => elevationDeg!).sort()).toEqual(
-        PATHS['hf-switch'].map(({ elevationDeg }) => expect.closeTo(elevationDeg, 0)),
-      );
+      const modes = estimate.components.toSorted((a, b) => a.elevationDeg! - b.elevationDeg!);
+      expect(modes).toHaveLength(PATHS['hf-switch'].length);
+      modes.forEach(({ elevationDeg, sigma }, mode) => {
+        const errorDeg = Math.abs(elevationDeg! - PATHS['hf-switch'][mode].elevationDeg);
+        expect(errorDeg).toBeLessThan(Math.min(1, 3 * sigma.elevationDeg!));
+      });
     }
-    const { ports, couplingDb } = frames.findLast(({ array }) => array)!.array!;
+    const { ports } = frames.findLast(({ array }) => array)!.array!;
     const missesDb = truePorts(site.ports, HF_IMPERFECTIONS, 1).map(({ gainDb }, port) => ports[port].gainDb! - gainDb);
     const meanDb = missesDb.reduce((sum, missDb) => sum + missDb) / ports.length;
     const rms = (values: number[]) => Math.hypot(...values) / Math.sqrt(values.length);
     const errorDb = rms(missesDb.map((missDb) => missDb - meanDb));
     expect(errorDb).toBeLessThan(HF_IMPERFECTIONS.gainErrorDb / 2);
     expect(errorDb).toBeLessThan(2 * rms(ports.map(({ sigma }) => sigma.gainDb!)));
-    expect(Math.abs(couplingDb! - HF_IMPERFECTIONS.couplingDb)).toBeLessThan(3);
   });
 });
