@@ -4,7 +4,7 @@ import * as table from './layout';
 import * as problem from './memory';
 import { field } from './memory';
 import { floor, spectrumOffset } from './steering';
-import { addTo, cosOfCycles, exponential, multiplyAdd, splat, squaredLength, sumOfLanes } from './vector';
+import { addTo, cosOfCycles, multiplyAdd, splat, squaredLength, sumOfLanes } from './vector';
 
 const MOST_GAIN_NEPERS = 20;
 

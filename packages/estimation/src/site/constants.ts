@@ -77,7 +77,7 @@ export const ABOVE_SCATTER = { beams: 10, mostShare: 1 / 3, sweeps: 96, youngSwe
 export const STEADY_SHARE = 0.1;
 /** Power, −48 dB. No array is true enough for a weaker wave to be a path. */
 export const LEAST_POWER = 1.6e-5;
-/** Radians. Two fits whose paths all lie this close tell a user the same. */
+/** Radians. Two fits whose paths all lie this close mean the same to a user. */
 export const SAME_PATH_RADIANS = 0.6;
 /** Waves that lie closer than these radians, and of which one has more than this relative variance, are one reflector. */
 export const WIDE_REFLECTOR = { radians: 1.6, variance: 0.05 };

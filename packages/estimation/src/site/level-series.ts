@@ -1,5 +1,5 @@
-// A path's power over the last sweeps, and how it varies: what a change must stand out from, and what users are told
-// of its fading.
+// A path's power over the last sweeps, and how it varies: what a change must stand out from, and what estimates
+// report of its fading.
 import type { Fading } from '@fringewatch/field';
 import { mean } from '../mean.ts';
 import { FADING_VARIANCE, LEVEL_SWEEPS } from './constants.ts';

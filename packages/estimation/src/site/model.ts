@@ -100,7 +100,7 @@ export function stageAt({ stages }: Path, at: number): Stage | undefined {
 
 export const isPresent = (path: Path): boolean => path.stages.at(-1)!.process !== undefined;
 
-/** The paths that users are told of. */
+/** The paths that estimates report. */
 export const reportedPaths = ({ paths }: SiteModel): LearntPath[] =>
   paths.filter((path) => isPresent(path) && path.partOf === undefined);
 

@@ -3,7 +3,7 @@ import type { Sweep } from '@fringewatch/field';
 import { NAMED_SHARE } from '../diagnostics/constants.ts';
 import { centralFrequency } from '../model/geometry.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { bestAmplitudes, linearised, radialVarianceOf, refined, sizeAt, widePriors } from './amplitudes.ts';
+import { bestAmplitudes, linearised, radialVarianceOf, refined, widePriors } from './amplitudes.ts';
 import { BLIP, DISAGREEMENT, MISFIT } from './constants.ts';
 import { scatterOf } from './evidence.ts';
 import { Forward } from './forward.ts';

@@ -38,7 +38,7 @@ export function watchSilence(pace: Pace, quietMs: number, site: Site): TimedNoti
   return [{ notice, timeMs: pace.lastMs + allowedMs }];
 }
 
-/** A gap in the frames' own times is a silence too, so that a backlog tells what a live stream would have. */
+/** A gap in the frames' own times is a silence too, so that a backlog reports what a live stream would have. */
 export function watchPace(pace: Pace, timeMs: number | null, site: Site): TimedNotice[] {
   if (timeMs === null) return [];
   const gapMs = timeMs - (pace.lastMs ?? timeMs);
