@@ -43,7 +43,9 @@ const baselineOf = (levels: readonly Level[]): number => levels.reduce((sum, { b
 const gainOf = (others: readonly Level[], sweeps: number, skip = 0): number =>
   Math.max(
     Number.MIN_VALUE,
-    others.reduce((sum, other) => sum + sumOf(other, sweeps, skip), 0) / sweeps / baselineOf(others),
+    // In a deep fade a path reads as nothing, which would make the others seem to have risen without bound.
+    others.reduce((sum, other) => sum + Math.max(sumOf(other, sweeps, skip) / sweeps, other.noiseMw), 0) /
+      baselineOf(others),
   );
 
 const ratioOf = (level: Level, others: readonly Level[], sweeps: number, skip = 0): number =>
