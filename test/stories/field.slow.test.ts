@@ -83,6 +83,18 @@ it('in scatter, a real newcomer is told, and no patch of the scatter is', () => 
   ]);
 });
 
+it('leaves combined frames to their own fits, where each is a new scene', () => {
+  const site = siteOf('small', { sweep: { combine: 20 } });
+  const random = seededRandom(1);
+  const turning = { fading: 'wandering', dopplerSpreadHz: 1 } as const;
+  const scenes = Array.from({ length: 36 }, () =>
+    [0, -10, -13].map((levelDb) => pathOf(random.between(0, 360), random.between(15, 60), levelDb, turning)),
+  );
+  const conditions = { readingNoiseDb: 0.3, snrDb: 35 };
+  const { frames } = recordingOf(site, (second) => scenes[Math.floor(second / 20)], conditions, scenes.length);
+  expect(watch(site, frames).estimates.filter(({ learnt }) => learnt)).toEqual([]);
+});
+
 describe('under Rayleigh fading', () => {
   it('a site that combines sweeps invents no path, and tells once of a mode that closes', () => {
     const site = skywaveSite(5);

@@ -63,6 +63,8 @@ export const MOST_WORK = 1e9;
 export const UNUSABLE_RESIDUAL_DB = 2.3;
 /** Of the model's residual. Where single frames mostly leave less, each is a new scene, and they stand. */
 export const SINGLE_FRAME_RESIDUAL = 0.5;
+/** dB. A model that is already in use is held against a single frame only if it leaves more than this. */
+export const SINGLE_FRAME_LEAST_DB = 1.5;
 
 // Evidence.
 
@@ -119,8 +121,11 @@ export const LEVEL_JUMP_SIGMAS = 4;
 export const BLIP = { share: 0.2, sigmas: 5, knownSweeps: 8, sweeps: 2 };
 /** Times the noise of one sweep's amplitude. A weaker path is given at its mean level, or not at all. */
 export const CLEAR_OF_NOISE = 4;
-/** Radians per sweep: the rates of drift among which each path's is learnt, and the sweeps over which it is. */
-export const DRIFT = { rates: [0, 0.002, 0.008, 0.03], memory: 128, cost: costOf(1 / 1000) };
+/**
+ * Radians per sweep: the rates of drift among which each path's is learnt, and the sweeps over which it is. The filters
+ * expect a random walk, and trail a steady move. That makes the variance of their error about `lag` times what they expect.
+ */
+export const DRIFT = { rates: [0, 0.002, 0.008, 0.03], memory: 128, lag: 3, cost: costOf(1 / 1000) };
 /** A sweep doesn't fit when its variance is this many times the usual one, and so many sigmas of χ² more. */
 export const MISFIT = { ratio: 1.5, sigmas: 4 };
 /** A port disagrees when it is so many variances and dB off, unless more than this share are, or it has lately been `strain` sigmas off. */

@@ -55,8 +55,8 @@ export interface Observing extends Sensitivity {
   timeMs: number | null;
   /** The usual time from one sweep to the next, if known. */
   sweepSeconds?: number;
-  /** The residual of the frame alone, if it is `ok`. Asked only while there is no model. */
-  alone(): Steps<number | undefined>;
+  /** The residual of the frame alone, if that can be trusted. It is asked for only where the model is missing or poor, and it `isDeciding` beside a fit. */
+  alone(isDeciding: boolean): Steps<number | undefined>;
 }
 
 /** A change in the model. Paths are given by their ids. One that `isDoubted` may be the model's own mistake, and raises no event. */
@@ -74,6 +74,8 @@ export interface Observation {
   /** The frame's last sweep, under the model as it is now. */
   latest?: SweepEstimate;
   changes: Change[];
+  /** The frame alone fits far better than the new model does, so the site has no lasting scene, and the model should go. */
+  isBeaten?: true;
   /** The model has been fitted anew. */
   isRefitted: boolean;
   /** The readings have left the model, and an explanation is to be expected. */

@@ -6,7 +6,14 @@ import { median } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { centralReadings } from '../solve.ts';
 import { adopt, type Adopted } from './adoption.ts';
-import { BLIP, FIT_LEAD, FITS, SINGLE_FRAME_RESIDUAL, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import {
+  BLIP,
+  FIT_LEAD,
+  FITS,
+  SINGLE_FRAME_LEAST_DB,
+  SINGLE_FRAME_RESIDUAL,
+  UNUSABLE_RESIDUAL_DB,
+} from './constants.ts';
 import { follow } from './drift.ts';
 import { sweepsPerSample } from './evidence.ts';
 import type { Fit } from './fit.ts';
@@ -58,6 +65,11 @@ export class Learner {
     const fit = state.model
       ? yield* this.watch(state, frame.length, observing)
       : yield* this.learn(state, frame.length, observing);
+    if (fit?.model && state.model && fit.model.residualDb > SINGLE_FRAME_LEAST_DB) {
+      const aloneDb = (yield* observing.alone(true)) ?? Infinity;
+      if (aloneDb < SINGLE_FRAME_RESIDUAL * fit.model.residualDb)
+        return { ...observation, latest: undefined, isBeaten: true };
+    }
     if (fit?.model) {
       observation.changes.push(
         ...newsOfFit(this.rows, state, fit, observing, () => this.missesOf(frame, observation.latest)),
@@ -165,7 +177,7 @@ export class Learner {
   private *learn(state: LearnerState, frameSweeps: number, observing: Observing): Steps<Adopted | undefined> {
     state.keyframes = state.keyframes.slice(-capacityOf(this.rows));
     if (state.dueAt - state.at >= FITS.first * frameSweeps) return undefined;
-    const aloneDb = yield* observing.alone();
+    const aloneDb = yield* observing.alone(state.at >= state.dueAt);
     state.aloneDb = [...state.aloneDb, aloneDb ?? -1].slice(-FITS.first);
     // The sweeps of one frame may share a scene that the next frame doesn't.
     if (state.at < state.dueAt || (frameSweeps > 1 && state.aloneDb.length < LEAST_FRAMES)) return undefined;
@@ -174,8 +186,10 @@ export class Learner {
     const fit = (yield { fit: jobOf(state) }) as Fit;
     const residualDb = fit.model?.residualDb ?? Infinity;
     const sound = state.aloneDb.filter((each) => each >= 0);
-    const isBeaten =
-      sound.length > state.aloneDb.length / 5 && median(sound) < SINGLE_FRAME_RESIDUAL * residualDb - 0.01;
+    // A combined frame can't fit well by chance, so one that does is enough.
+    const aloneUsualDb =
+      frameSweeps > 1 ? Math.min(...sound) : sound.length > state.aloneDb.length / 5 ? median(sound) : Infinity;
+    const isBeaten = aloneUsualDb < SINGLE_FRAME_RESIDUAL * residualDb - 0.01;
     if (residualDb < UNUSABLE_RESIDUAL_DB && !isBeaten) return fit;
     state.dueAt = state.at + Math.min(FITS.most, FITS.least * 2 ** state.attempts++);
     return undefined;

@@ -3,7 +3,7 @@ import type { Reason, Scene } from '@fringewatch/field';
 import { type FittedWave, sceneOfWaves } from '../diagnostics/scene.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { negated } from '../model/offsets.ts';
-import { MATTERS_POWER, MOST_PATTERN, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import { DRIFT, MATTERS_POWER, MOST_PATTERN, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import type { Drift } from './drift.ts';
 import {
   isSteady,
@@ -30,7 +30,7 @@ export const offsetNow = ({ id, offset, odometer, wide }: LearntPath, drifts: Dr
 
 /** What its drift, or its width, adds to the variance of each of a path's direction cosines. */
 export const varianceOf = ({ id, wide }: LearntPath, drifts: Drifts): number =>
-  wide ? wide.width ** 2 / 8 : (drifts[id]?.variance ?? 0);
+  wide ? wide.width ** 2 / 8 : DRIFT.lag * (drifts[id]?.variance ?? 0);
 
 /** The waves are in the order of `levels`, and measured from the first. A `sign` of −1 gives the mirror image. */
 export function sceneOfModel(

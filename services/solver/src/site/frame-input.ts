@@ -50,3 +50,18 @@ export function sweepsOf(
   const sweeps = sweepsIn(prepared, { ports: solved!.ports, sweeps: [{ powersDbm: solved!.measuredDbm }] });
   return { read: sweeps, sweeps };
 }
+
+/** The residual of a frame alone, if that can be trusted to say whether the site has a lasting scene. */
+export function* residualAloneOf(
+  { readings }: FrameInput,
+  { sweep }: Site,
+  prepared: PreparedSetup,
+  solved: () => Steps<SolvedFrame>,
+  isDeciding: boolean,
+): Steps<number | undefined> {
+  // Combined sweeps are too many to be overfitted, but also too many for the live search.
+  if (sweep.combine > 1 && isDeciding && readings)
+    return ((yield { alone: sweepsIn(prepared, readings) }) as Solved).solution.residualDb ?? undefined;
+  const { status, residualDb } = (yield* solved()).estimate;
+  return status === 'ok' ? (residualDb ?? undefined) : undefined;
+}

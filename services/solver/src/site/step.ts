@@ -18,11 +18,11 @@ import {
   type Steps,
 } from '@fringewatch/estimation';
 import type { Reason } from '@fringewatch/field';
-import { adoptBasis, basisOf, hasWaited, startLearning } from './basis.ts';
+import { adoptBasis, basisOf, hasWaited, restartLearner, startLearning } from './basis.ts';
 import { changesOf } from './changes.ts';
 import { LONGEST_LEARNING } from './constants.ts';
 import type { Context } from './context.ts';
-import { type FrameInput, solverOf, sweepsOf } from './frame-input.ts';
+import { type FrameInput, residualAloneOf, solverOf, sweepsOf } from './frame-input.ts';
 import { trackLearntFrame } from './learnt-frames.ts';
 import { trackSingleFrame } from './single-frames.ts';
 import type { Basis, SiteState } from './state.ts';
@@ -97,8 +97,13 @@ export class SiteSolver {
     if (state.learning && state.learner.model && hasWaited(state.learning, timeMs, site)) delete state.learning;
     const context = this.contextOf(state);
     const solved = solverOf(input, site, prepared);
-    const steps = this.learner.observe(state.learner, sweeps, observingOf(context, timeMs, solved));
+    const steps = this.learner.observe(
+      state.learner,
+      sweeps,
+      observingOf(context, timeMs, (isDeciding) => residualAloneOf(input, site, prepared, solved, isDeciding)),
+    );
     const observation = yield* onTimetable(state, sweeps.length, context, steps);
+    if (observation.isBeaten) restartLearner(state, false);
     const stated =
       state.learner.model && observation.presence === 'present' ? changesOf(state, observation, context) : [];
     if (state.learner.model) delete state.unmodelledSweeps;
@@ -224,7 +229,7 @@ const isMisfit = ({ status, reasons }: Estimate): boolean =>
 function observingOf(
   { rules, confirmSweeps, sweepSeconds }: Context,
   timeMs: number | null,
-  solved: () => Steps<SolvedFrame>,
+  alone: Observing['alone'],
 ): Observing {
   return {
     timeMs,
@@ -232,9 +237,6 @@ function observingOf(
     confirmSweeps,
     levelDb: rules.levelDb,
     sigmas: rules.sigmas,
-    *alone() {
-      const { status, residualDb } = (yield* solved()).estimate;
-      return status === 'ok' ? (residualDb ?? undefined) : undefined;
-    },
+    alone,
   };
 }
