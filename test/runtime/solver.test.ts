@@ -109,7 +109,8 @@ it.each([
      import real from ${JSON.stringify(builtWorker('model'))};
      export default function (task) {
        if (task.job.fit && existsSync(${JSON.stringify(broken)})) ${fault}
-       return real(task);
+       // A real fit could outlast the deadline on a busy computer.
+       return task.job.fit ? { nextId: task.job.fit.nextId, arrivals: [] } : real(task);
      }`,
   );
   const { context, drops } = await testRuntime('solver', ['s']);

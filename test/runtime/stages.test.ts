@@ -186,14 +186,15 @@ describe('a stage', () => {
   });
 
   it('gets ticks between inputs that never pause, if it asks for them', async () => {
-    const { context, start } = await testRuntime('windowing', ['s']);
+    const runtime = await testRuntime('windowing', ['s']);
+    const { context } = runtime;
     const read = context.log.read.bind(context.log);
     vi.spyOn(context.log, 'read').mockImplementation(async (stream, ...rest) => {
       if (stream === 's/readings') await feed(context, 'readings', [1]);
       return read(stream, ...rest);
     });
     stoppedAtEnd(runStage(context, { ...adder, tick: () => 0, ticksBetweenInputs: true }));
-    await start();
+    await runtime.start();
     await expect.poll(() => held(context, 'frames'), PATIENTLY).not.toEqual([]);
   });
 
