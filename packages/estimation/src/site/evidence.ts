@@ -39,13 +39,13 @@ export function leastPowerOf({ count }: Rows, { noise }: Model, sweeps: number, 
 
 /**
  * A wave that keeps its phase to the reference reads like a pattern in the reference's signature. Coupling makes such
- * patterns, and the paths that do vary show how large they are. A band tells the two apart by the wave's delay.
+ * patterns, and the paths that do vary show how large they usually are. A band tells the two apart by the wave's delay.
  */
 export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): number {
   const errors = paths
     .filter((path, index) => index > 0 && isPresent(path) && !isSteady(path))
     .map(({ signatureVariances: [level, phase] }) => level + phase);
-  return errors.length > 0 && frequencies === 1 ? mean(errors) : 0;
+  return errors.length > 0 && frequencies === 1 ? 2 * mean(errors) : 0;
 }
 
 /** How much likelier the first is than the second, in independent samples. */

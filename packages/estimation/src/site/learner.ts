@@ -10,6 +10,7 @@ import {
   BLIP,
   FIT_LEAD,
   FITS,
+  LONGEST_DOUBT,
   SINGLE_FRAME_LEAST_DB,
   SINGLE_FRAME_RESIDUAL,
   UNUSABLE_RESIDUAL_DB,
@@ -88,7 +89,11 @@ export class Learner {
     ) {
       // A sweep of a weak signal may be given the wrong levels, so a change must then last for longer.
       const noisier = (observation.latest.residualDb / state.model.residualDb) ** 2;
-      const confirmSweeps = observing.confirmSweeps * Math.max(1, Math.min(8, Math.floor(noisier / 2)));
+      // So may a few in a row where scatter lasts from sweep to sweep.
+      const confirmSweeps = Math.max(
+        observing.confirmSweeps * Math.max(1, Math.min(8, Math.floor(noisier / 2))),
+        Math.min(LONGEST_DOUBT, Math.floor(6 * (sweepsPerSample(state.model.noise) - 1))),
+      );
       for (let change; (change = findLevelChange(state.levels, { ...observing, confirmSweeps }));)
         observation.changes.push(...takeLevelChange(this.rows, state, change, observing));
       const { paths } = observation.latest;

@@ -74,6 +74,9 @@ export function takeLevelChange(
   if (ratio === 0) {
     const { levelsMaySwap } = state;
     state.levels = state.levels.filter((each) => each !== level);
+    // Two fading paths read as the stronger and the weaker, whose mean levels are not those that they had among three.
+    if (state.levels.length === 2 && state.levels.every(({ spread }) => (spread?.variance ?? 0) > FADING_VARIANCE))
+      for (const each of state.levels) Object.assign(each, { age: Math.min(each.age, sweeps), isSettled: false });
     delete state.drifts[level.id];
     forgetEnded(state);
     refreshSeries(state, observing);
