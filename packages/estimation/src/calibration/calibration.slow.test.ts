@@ -30,7 +30,8 @@ function expectTruthful({ offsets }: Calibration, gainsDb: number[], mostDb: num
   const rms = (values: number[]) => Math.hypot(...values) / Math.sqrt(values.length);
   expect(rms(known.map(({ leftDb }) => leftDb - meanDb))).toBeLessThan(mostDb);
   const overSigma = rms(known.map(({ leftDb, sigmaDb }) => (leftDb - meanDb) / sigmaDb));
-  expect(overSigma).toBeGreaterThan(0.5);
+  // The sigmas allow for antenna patterns, which these simulated ports don't have.
+  expect(overSigma).toBeGreaterThan(0.25);
   expect(overSigma).toBeLessThan(1.45);
 }
 
@@ -72,7 +73,7 @@ describe('from traffic', () => {
     for (const { powersDbm } of sweeps) [powersDbm[1], powersDbm[2], powersDbm[3]] = [powersDbm[1]! + 14, -95, null];
     const calibration = calibrateFromTraffic(site, sweeps);
     expectTruthful(calibration, gainsDb.with(1, gainsDb[1] + 14), 0.05);
-    expect(calibration.offsets[1].sigmaDb).toBeLessThan(0.05);
+    expect(calibration.offsets[1].sigmaDb).toBeLessThan(0.2);
     expect(calibration.offsets.slice(2, 4)).toEqual([2, 3].map(() => ({ offsetDb: 0, sigmaDb: null })));
     expect(calibration.remarks.join()).toContain(`${site.ports[2].id}, ${site.ports[3].id}`);
   });

@@ -1,4 +1,4 @@
-// Every constant of the site model. A cost or a score is −2 ln of a probability. Powers are shares of a sweep's mean
+// The site model's constants. A cost or a score is −2 ln of a probability. Powers are shares of a sweep's mean
 // power. Radians are the RMS phase between two waves over the array, of which a beamwidth is about 1.5.
 
 const costOf = (probability: number): number => -2 * Math.log(probability);
