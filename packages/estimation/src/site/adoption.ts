@@ -2,7 +2,7 @@
 import { median } from '../numerics/statistics.ts';
 import { BLIP, FADING_VARIANCE, LONGEST_DOUBT } from './constants.ts';
 import { freshDrift, settle } from './drift.ts';
-import type { Fit } from './fit.ts';
+import type { Adopted } from './fit.ts';
 import { recentOf, sweepOf } from './keyframes.ts';
 import { type LearnerState, type Observing, odometersOf } from './learner-state.ts';
 import { forgetEnded, refreshSeries } from './level-changes.ts';
@@ -14,9 +14,6 @@ import type { Rows } from './rows.ts';
 import { schedule } from './schedule.ts';
 import { hasTooFewPorts, isSure } from './summary.ts';
 import { fitsSweep, type SweepEstimate, type SweepFit } from './sweep-fit.ts';
-
-/** The sweeps from `explainsFrom` on did not fit the old model, and are this one's reason. */
-export type Adopted = Fit & { explainsFrom?: number };
 
 /** Returns the last sweep under the new model. */
 export function adopt(

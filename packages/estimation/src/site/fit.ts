@@ -33,6 +33,9 @@ export interface Fit {
   freshFrom?: number;
 }
 
+/** The sweeps from `explainsFrom` on did not fit the old model, and are this one's reason. */
+export type Adopted = Fit & { explainsFrom?: number };
+
 const MOST_ADDITIONS = 3;
 /** Sweeps that stay as they came, to show the noise, and whether a change was sudden. */
 const RAW_SWEEPS = 8;

@@ -5,7 +5,7 @@ import { mean } from '../mean.ts';
 import { median } from '../numerics/statistics.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { centralReadings } from '../solve.ts';
-import { adopt, type Adopted } from './adoption.ts';
+import { adopt } from './adoption.ts';
 import {
   BLIP,
   FIT_LEAD,
@@ -17,7 +17,7 @@ import {
 } from './constants.ts';
 import { follow } from './drift.ts';
 import { sweepsPerSample } from './evidence.ts';
-import type { Fit } from './fit.ts';
+import type { Adopted, Fit } from './fit.ts';
 import type { Job, Steps } from './jobs.ts';
 import { addKeyframe, capacityOf, thin } from './keyframes.ts';
 import { type LearnerState, type Observation, type Observing, odometersOf } from './learner-state.ts';

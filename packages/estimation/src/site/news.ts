@@ -1,7 +1,7 @@
 // Which of the model's changes are news. A model that may be wrong changes its mind as the weather turns the paths, so
 // what it finds counts only if the readings stepped too. And a step in the readings counts even if it finds nothing.
-import type { Adopted } from './adoption.ts';
 import { FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
+import type { Adopted } from './fit.ts';
 import type { Change, LearnerState, Observing } from './learner-state.ts';
 import type { SiteModel } from './model.ts';
 import { type ReadingStep, stepNear } from './reading-step.ts';
