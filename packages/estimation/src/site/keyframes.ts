@@ -68,7 +68,7 @@ export function sweepOf({ powers, baseDbm, delaysMs }: Pick<Keyframe, 'powers' |
 }
 
 /** Against the keyframe's `baseDbm`, and NaN where there is no reading. */
-function sizesOf({ powers, baseDbm }: Keyframe): number[] {
+export function sizesOf({ powers, baseDbm }: Keyframe): number[] {
   const bytes = Buffer.from(powers, 'base64');
   const sizes: number[] = [];
   for (let row = 0; 2 * row < bytes.length; row++) {

@@ -1,9 +1,8 @@
 // The pattern of the readings across the ports, compared from sweep to sweep without any model.
 import { mean } from '../mean.ts';
-import { NEPERS_PER_DB } from '../model/samples.ts';
 import { median } from '../numerics/statistics.ts';
 import { PASSING } from './constants.ts';
-import { type Keyframe, sweepOf } from './keyframes.ts';
+import { type Keyframe, sizesOf } from './keyframes.ts';
 
 /** Per reading, the median amplitude over some sweeps, as a share of the sweep's RMS amplitude. */
 export interface Pattern {
@@ -12,9 +11,7 @@ export interface Pattern {
 }
 
 function amplitudesOf(keyframe: Keyframe): number[] {
-  const sizes = sweepOf(keyframe).powersDbm.map((powerDbm) =>
-    Math.exp(NEPERS_PER_DB * ((powerDbm ?? NaN) - keyframe.baseDbm)),
-  );
+  const sizes = sizesOf(keyframe);
   const scale = Math.sqrt(mean(sizes.filter((size) => size > 0).map((size) => size * size)));
   return sizes.map((size) => size / scale);
 }

@@ -175,11 +175,15 @@ export function hasTooFewPorts(rows: Rows, model: SiteModel): boolean {
 }
 
 /** The sweeps leave no room for a different scene, so whatever the model finds to have changed has really changed. */
-export const isProven = (rows: Rows, model: SiteModel): boolean =>
-  !hasTooFewPorts(rows, model) &&
-  strongPathsOf(model).every((path) => isSure(rows, model, path)) &&
-  (model.detectionLimit < STRONG_POWER ||
-    (strongPathsOf(model).slice(1).every(isFullRing) && strongPathsOf(model).length > 1));
+export function isProven(rows: Rows, model: SiteModel): boolean {
+  const strong = strongPathsOf(model);
+  const hasGoneRound = strong.length > 1 && strong.slice(1).every(isFullRing);
+  return (
+    !hasTooFewPorts(rows, model) &&
+    strong.every((path) => isSure(rows, model, path)) &&
+    (model.detectionLimit < STRONG_POWER || hasGoneRound)
+  );
+}
 
 /** A strong path may be hidden in the ports' errors. */
 export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > 6 * STRONG_POWER;
