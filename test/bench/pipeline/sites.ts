@@ -1,4 +1,3 @@
-import type { SiteFile } from '@fringewatch/contracts';
 import { starSweeps, sweepMessage } from '../../support/star.ts';
 import { type Figure, megabytes, quantile, rounded } from './figures.ts';
 import { delaysAtPace } from './pace.ts';
@@ -7,14 +6,13 @@ import { type BackEnd, type Choices, Rig } from './rig.ts';
 const SITES = Array.from({ length: 100 }, (_, index) => `site${index}`);
 /** Every site has a model after so long. */
 const LEARNING_SECONDS = 90;
-const FIT_SECONDS = 60;
 
-function measured(backEnd: BackEnd, seconds: number, keys: Partial<SiteFile>, build?: string) {
+function measured(backEnd: BackEnd, seconds: number, build?: string) {
   const messages = starSweeps(seconds).map(sweepMessage);
   const count = SITES.length * seconds;
   return Rig.use(backEnd, async (rig) => {
     rig.build = build;
-    const product = await rig.run(SITES.map((id) => rig.site(id, keys)));
+    const product = await rig.run(SITES.map((id) => rig.site(id)));
     const spentSeconds = await rig.processorSeconds();
     const delaysMs = await delaysAtPace(rig, count, 1000 / SITES.length, (index) => {
       const [site, seq] = [SITES[index % SITES.length], Math.floor(index / SITES.length)];
@@ -35,25 +33,22 @@ function measured(backEnd: BackEnd, seconds: number, keys: Partial<SiteFile>, bu
   });
 }
 
-/** Each site sends a sweep a second, and all start together: with their fits put off, and then with the default. */
+/** Each site sends a sweep a second, and all start together. */
 export async function* sites(scale: number, { against, backEnds }: Choices): AsyncGenerator<Figure> {
   const seconds = LEARNING_SECONDS + Math.ceil(120 * scale);
   for (const backEnd of backEnds) {
-    const other = against === undefined ? undefined : await measured(backEnd, seconds, {}, against);
-    for (const keys of [{ fitSeconds: FIT_SECONDS }, {}]) {
-      const own = await measured(backEnd, seconds, keys);
-      const setting = keys.fitSeconds ? `fitSeconds ${keys.fitSeconds}` : 'no fitSeconds';
-      const beside = (key: keyof typeof own) => (other ? `; the other version: ${rounded(other[key])}` : '');
-      yield {
-        name: `100 sites in one process at a sweep a second each, 99th percentile of the delay, ${backEnd}, ${setting}`,
-        ...{ value: own.fromStartMs, unit: 'ms', most: 1000 },
-        remark: `${seconds} s from their start; ${rounded(own.cores)} cores, ${rounded(own.memoryMb)} MB${beside('fromStartMs')}`,
-      };
-      yield {
-        name: `The same after their first ${LEARNING_SECONDS} s`,
-        ...{ value: own.learntMs, unit: 'ms', most: 100 },
-        remark: `median ${rounded(own.medianMs)} ms${beside('learntMs')}`,
-      };
-    }
+    const other = against === undefined ? undefined : await measured(backEnd, seconds, against);
+    const own = await measured(backEnd, seconds);
+    const beside = (key: keyof typeof own) => (other ? `; the other version: ${rounded(other[key])}` : '');
+    yield {
+      name: `100 sites in one process at a sweep a second each, 99th percentile of the delay, ${backEnd}`,
+      ...{ value: own.fromStartMs, unit: 'ms', most: 1000 },
+      remark: `${seconds} s from their start; ${rounded(own.cores)} cores, ${rounded(own.memoryMb)} MB${beside('fromStartMs')}`,
+    };
+    yield {
+      name: `The same after their first ${LEARNING_SECONDS} s`,
+      ...{ value: own.learntMs, unit: 'ms', most: 100 },
+      remark: `median ${rounded(own.medianMs)} ms${beside('learntMs')}`,
+    };
   }
 }
