@@ -1,8 +1,8 @@
 // What a site model says of the array, in the units that users know. A term that the site doesn't show is left out.
 import type { ArrayReport, PortTerms } from '@fringewatch/field';
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { scatterOf, sweepsPerSample } from './evidence.ts';
-import { isPresent, PORT_TERMS, powerOf, type SiteModel } from './model.ts';
+import { sweepsPerSample } from './evidence.ts';
+import { isPresent, PORT_TERMS, powerOf, scatterOf, type SiteModel } from './model.ts';
 import type { Rows } from './rows.ts';
 import { couplingOf, displacementsOf } from './signature-causes.ts';
 import { portTermOf, showsPortTerm } from './summary.ts';

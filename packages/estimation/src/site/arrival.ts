@@ -5,7 +5,7 @@ import { ABSENT_SHARE, ADDITION_COST, FAINT_ARRIVAL, LONGEST_DOUBT, RIVAL_GAP, S
 import { type Evidence, leadOf } from './evidence.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
-import { openProcess, PORT_TERMS, powerOf } from './model.ts';
+import { openProcess, PORT_TERMS, powerOf, usualVarianceOf } from './model.ts';
 import { Posterior } from './posterior.ts';
 
 /** A new path, from a sweep on. If it `replaces` one, that has jumped. If it `wasThere`, a hidden path has changed. */
@@ -101,10 +101,9 @@ function onsetOf(
   path.stages = [{ from: 0, process: openProcess(Math.max(0.01, powerOf(path))) }];
   solveAmplitudes(rows, always, looks);
   const forward = new Forward(rows, always);
-  const { variance, knee } = always.noise;
   const samples = looks.map((look): Sample => {
     const [amplitudes, at] = [amplitudesIn(always, look)!, forward.load(look).present.indexOf(index)];
-    const noise = (4 * variance * (1 + knee * knee)) / Math.max(1, forward.count - forward.unknowns);
+    const noise = (4 * usualVarianceOf(always.noise)) / Math.max(1, forward.count - forward.unknowns);
     const scale = Math.sqrt(Math.min(look.sweeps, 4) / noise);
     const [re, im] = at === 0 ? [amplitudes[0], 0] : amplitudes.subarray(2 * at - 1);
     return { time: look.at - (look.sweeps - 1) / 2, re: scale * re, im: scale * im, weight: Math.min(look.sweeps, 4) };

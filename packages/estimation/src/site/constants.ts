@@ -54,7 +54,13 @@ export const LONGEST_MEMORY_MS = 6 * 3_600_000;
 /** Ended paths that the model keeps for the sake of the keyframes of their time. */
 export const MOST_ENDED_PATHS = 1;
 /** Sweeps: the first fit, and the least and most between two. Within those, fits are a share of the scene's age apart. */
-export const FITS = { first: 16, least: 16, most: 1024, share: { sure: 3, unsure: 0.6 }, workPerSweep: 3e5 };
+export const FITS = {
+  first: 16,
+  least: 16,
+  most: 1024,
+  share: { sure: 3, unsure: 0.6, surprised: 1.5 },
+  workPerSweep: 3e5,
+};
 /** Sweeps between a routine fit's last sweep and its taking effect. Live, the fit runs meanwhile. */
 export const FIT_LEAD = { most: 12, share: 1 / 8 };
 /** Multiplications, after which a search makes do with what it has. That is a few seconds. */
@@ -93,6 +99,8 @@ export const MOST_PATTERN = 0.03;
 export const MOST_TOTAL_POWER = 2;
 /** Power, −20 dB. A doubt about a weaker path is no doubt about the estimate. */
 export const STRONG_POWER = 0.01;
+/** Power, −12 dB. A model whose detection limit is higher may lack a path that matters. */
+export const HIDDEN_POWER = 0.06;
 /** Of the strongest path's power, −15 dB. A weaker path that is in doubt is only left out of the estimate. */
 export const MATTERS_POWER = 0.03;
 
@@ -128,10 +136,14 @@ export const CLEAR_OF_NOISE = 4;
 export const DRIFT = { rates: [0, 0.002, 0.008, 0.03], memory: 128, lag: 3, cost: costOf(1 / 1000) };
 /** A sweep doesn't fit when its variance is this many times the usual one, and so many sigmas of χ² more. */
 export const MISFIT = { ratio: 1.5, sigmas: 4 };
-/** A port disagrees when it is so many variances and dB off, unless more than this share are, or it has lately been `strain` sigmas off. */
-export const DISAGREEMENT = { square: 25, strain: 2.5, leastDb: 2.5, mostShare: 0.15, youngSweeps: 128 };
+/** A port disagrees when it is so many variances and dB off, unless more than this share are. */
+export const DISAGREEMENT = { square: 25, leastDb: 2.5, mostShare: 0.15, youngSweeps: 128 };
+/** A port's mean residual over so many sweeps, in sigmas. From `gradual` on, its error has grown by degrees. */
+export const STRAIN = { sweeps: 8, mostSigmas: 4, gradual: 2.5 };
 /** dB under the median port. A reading so low says little even if it is true, so it is judged and not fitted. */
 export const DEAD_DB = 25;
+/** dB from one sweep to the next. A port that sinks so low in smaller steps has met a null, and has not failed. */
+export const SUDDEN_DB = 10;
 /** Sweeps. A port is left out after disagreeing in so many, and taken back after agreeing in so many. */
 export const SUSPECT = { after: 2, cleared: 6 };
 

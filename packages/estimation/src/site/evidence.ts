@@ -4,7 +4,18 @@ import { spreadOver } from './candidates.ts';
 import { ABOVE_SCATTER, ADDITION_COST, LEAST_POWER, MOST_WORK, SAME_PATH_RADIANS, SCREEN } from './constants.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, hasAmplitudes, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
-import { isPresent, isSteady, type Model, type Noise, type Path, powerOf, stageAt, varyingPowerOf } from './model.ts';
+import {
+  isPresent,
+  isSteady,
+  type Model,
+  type Noise,
+  type Path,
+  powerOf,
+  scatterOf,
+  stageAt,
+  usualVarianceOf,
+  varyingPowerOf,
+} from './model.ts';
 import { type Freedom, Posterior } from './posterior.ts';
 import { type Look, type Rows, spanOf } from './rows.ts';
 
@@ -18,10 +29,6 @@ const STEPS = { screen: 10, first: 5, more: 6 };
 
 /** Residuals that last from sweep to sweep are one piece of evidence, and not several. */
 export const sweepsPerSample = ({ correlation }: Noise): number => (1 + correlation) / Math.max(0.1, 1 - correlation);
-
-/** The power of the diffuse field. Its phases turn too, so the residuals share only about half of it from sweep to sweep. */
-export const scatterOf = ({ variance, knee, correlation }: Noise): number =>
-  2 * variance * (1 + knee * knee) * Math.min(1, 2 * correlation);
 
 /**
  * A weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are brighter. While the site is
@@ -125,16 +132,13 @@ export class Evidence {
       .some(
         (other) => isPresent(other) && this.rows.space.separation(path.offset, other.offset) < SAME_PATH_RADIANS / 3,
       );
-    return (
-      !isDouble &&
-      power > margin * leastPowerOf(this.rows, hypothesis, own.length > 0 ? spanOf(own) : 1, spanOf(this.looks)) &&
-      !(isError && isSteady(path) && !path.hasChanged)
-    );
+    const least = leastPowerOf(this.rows, hypothesis, own.length > 0 ? spanOf(own) : 1, spanOf(this.looks));
+    return !isDouble && power > margin * least && !(isError && isSteady(path) && !path.hasChanged);
   }
 
   /** Its amplitude varies by so much more than the noise that no test is needed. */
   isPlain(hypothesis: Hypothesis, path: Path): boolean {
-    const ofNoise = 2 * hypothesis.noise.variance * (1 + hypothesis.noise.knee ** 2);
+    const ofNoise = 2 * usualVarianceOf(hypothesis.noise);
     return varyingPowerOf(path) > ofNoise && this.standsOut(hypothesis, path, 2);
   }
 

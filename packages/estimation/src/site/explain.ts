@@ -15,7 +15,16 @@ import {
 import { type Evidence, leadOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
 import { matchOf } from './likeness.ts';
-import { copyOfPath, isPresent, openProcess, type Path, powerOf, stageAt, startStage } from './model.ts';
+import {
+  copyOfPath,
+  isPresent,
+  openProcess,
+  type Path,
+  powerOf,
+  stageAt,
+  startStage,
+  usualVarianceOf,
+} from './model.ts';
 import type { Look } from './rows.ts';
 import { withPath } from './search.ts';
 import { median } from '../numerics/statistics.ts';
@@ -122,7 +131,7 @@ export function explanationOf(
         const { offset: to } = trial.hypothesis.paths[index + 1];
         const radians = rows.space.separation(to, path.offset);
         // A smaller move changes no reading by more than its noise, so the trial has gained only by freeing the path's level.
-        const shows = (powerOf(path) * radians ** 2) / 2 > old.noise.variance * (1 + old.noise.knee ** 2);
+        const shows = (powerOf(path) * radians ** 2) / 2 > usualVarianceOf(old.noise);
         if (isNear(to) && shows && radians > SAME_PATH_RADIANS / 10) trials.push(trial);
       }
     });

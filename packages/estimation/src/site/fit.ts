@@ -8,9 +8,19 @@ import { Evidence, type Scored } from './evidence.ts';
 import { explanationOf, type Explanation } from './explain.ts';
 import { copyOf, type Hypothesis, planePath, planeScene, solveAmplitudes } from './hypothesis.ts';
 import { condensed, type Keyframe, looksOf } from './keyframes.ts';
-import { isPresent, type Model, openProcess, powerOf, reportedPaths, type SiteModel, stageAt } from './model.ts';
+import {
+  isPresent,
+  type Model,
+  openProcess,
+  powerOf,
+  reportedPaths,
+  type SiteModel,
+  stageAt,
+  usualVarianceOf,
+  whiteVarianceOf,
+} from './model.ts';
 import { type Look, type Rows, rowsOf } from './rows.ts';
-import { Search } from './search.ts';
+import { Search, without } from './search.ts';
 import { isSure, isUnsure, mayHidePath, residualDbOf, summaryOf } from './summary.ts';
 import { learnKnee } from './variances.ts';
 
@@ -48,7 +58,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   );
   const pivotDbm = model?.pivotDbm ?? Math.round(mean(keyframes.map(({ baseDbm }) => baseDbm)));
   const boundaries = model?.paths.flatMap(({ stages }) => stages.map(({ from }) => from)) ?? [];
-  const noise = model ? model.noise.variance * (1 + model.noise.knee ** 2) * (1 - model.noise.correlation) : 0;
+  const noise = model ? whiteVarianceOf(model.noise) : 0;
   const looks = looksOf(
     rows,
     model
@@ -67,15 +77,13 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const { evidence } = fitting;
   solveAmplitudes(rows, old, since);
   const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
-    (median(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) *
-      hypothesis.noise.variance *
-      (1 + hypothesis.noise.knee ** 2)) /
-    (model.noise.variance * (1 + model.noise.knee ** 2));
+    (median(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) * usualVarianceOf(hypothesis.noise)) /
+    usualVarianceOf(model.noise);
   const sure = model.paths.filter((path) => isPresent(path) && isSure(rows, model, path)).map(({ id }) => id);
   const explanation = explanationOf(evidence, old, since, sure);
   if (!alarm.isOverdue && !explanation?.isSure) return undecided;
   const named = explanation && fitting.named(explanation);
-  if (named && explanation.isSure) return fitting.result(fitting.search.score(named));
+  if (named && explanation.isSure) return fitting.result(fitting.confirmed(named));
   if (!alarm.isOverdue) return undecided;
   // The model may have been wrong before the change, in ways that only the change has brought to light.
   const best = fitting.routine(named ?? old, true);
@@ -150,6 +158,17 @@ class Fitting {
       if (dated.arrival) this.arrivals.push(dated.arrival);
     }
     return this.arrivals.length > 0 ? checked : undefined;
+  }
+
+  /** Arrivals are sought with the array held, so the weaker of two may be no more than the stronger one's signature. */
+  confirmed(named: Hypothesis): Scored {
+    const both = this.search.score(named);
+    const [weaker, stronger] = both.hypothesis.paths
+      .filter(({ id }) => this.arrivals.some((arrival) => arrival.id === id && arrival.replaces === undefined))
+      .sort((a, b) => powerOf(a) - powerOf(b));
+    if (!stronger) return both;
+    const one = this.search.score(without(both.hypothesis, weaker), both);
+    return this.evidence.pays(both, one, weaker) ? both : one;
   }
 
   result(best: Scored): Fit {

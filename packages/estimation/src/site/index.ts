@@ -18,5 +18,4 @@ export { relativePowersOf } from './level-series.ts';
 export { reportedPaths, reportedPowerOf, type SiteModel } from './model.ts';
 export { type Drifts, offsetNow, type PathLevel, sceneOfModel, varianceOf, verdictOf } from './scenes.ts';
 export { type Presence, receivedDbmOf } from './signal.ts';
-export { leftOutOf } from './suspects.ts';
 export { fitsSweep, type SweepEstimate } from './sweep-fit.ts';

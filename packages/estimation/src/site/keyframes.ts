@@ -4,7 +4,7 @@
 import type { Sweep } from '@fringewatch/field';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { median } from '../numerics/statistics.ts';
-import { DRIFT_SWEEPS, KEYFRAMES, LONGEST_MEMORY_MS, RECENT } from './constants.ts';
+import { DRIFT_SWEEPS, KEYFRAMES, LEAST_NOISE, LONGEST_MEMORY_MS, RECENT } from './constants.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
 
 export interface Keyframe extends Pick<Look, 'at' | 'sweeps' | 'odometers'> {
@@ -67,31 +67,39 @@ export function sweepOf({ powers, baseDbm, delaysMs }: Pick<Keyframe, 'powers' |
   return { powersDbm, ...(delaysMs && { delaysMs }) };
 }
 
+/** Each new keyframe is compared with its neighbours many times over. */
+const unpacked = new WeakMap<Keyframe, number[]>();
+
 /** Against the keyframe's `baseDbm`, and NaN where there is no reading. */
-export function sizesOf({ powers, baseDbm }: Keyframe): number[] {
-  const bytes = Buffer.from(powers, 'base64');
+export function sizesOf(keyframe: Keyframe): readonly number[] {
+  const known = unpacked.get(keyframe);
+  if (known) return known;
+  const bytes = Buffer.from(keyframe.powers, 'base64');
   const sizes: number[] = [];
   for (let row = 0; 2 * row < bytes.length; row++) {
     const steps = stepsAt(bytes, row);
-    sizes.push(steps === MISSING ? NaN : Math.exp(NEPERS_PER_DB * (baseDbm + STEP_DB * steps - baseDbm)));
+    sizes.push(steps === MISSING ? NaN : Math.exp(NEPERS_PER_DB * STEP_DB * steps));
   }
+  unpacked.set(keyframe, sizes);
   return sizes;
 }
 
 /** The amplitudes of two keyframes, each in the RMS of the readings that both have, and the level of that RMS. */
 function compared(pair: Keyframe[]): { amplitudes: number[]; scaleDbm: number }[] {
   const lists = pair.map(sizesOf);
-  return lists.map((amplitudes, at) => {
+  return lists.map((sizes, at) => {
     const other = lists[1 - at];
     let [sum, shared] = [0, 0];
-    for (let row = 0; row < amplitudes.length; row++) {
-      if (Number.isNaN(amplitudes[row] + other[row])) continue;
-      sum += amplitudes[row] * amplitudes[row];
+    for (let row = 0; row < sizes.length; row++) {
+      if (Number.isNaN(sizes[row] + other[row])) continue;
+      sum += sizes[row] * sizes[row];
       shared++;
     }
     const scale = Math.sqrt(sum / shared);
-    for (let row = 0; row < amplitudes.length; row++) amplitudes[row] /= scale;
-    return { amplitudes, scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB };
+    return {
+      amplitudes: sizes.map((size) => size / scale),
+      scaleDbm: pair[at].baseDbm + Math.log(scale) / NEPERS_PER_DB,
+    };
   });
 }
 
@@ -185,7 +193,7 @@ export function condensed(
   return keyframes.filter(({ at, sweeps }) => at >= until || sweeps > usual / 4);
 }
 
-/** `modelNoise` is the variance of one sweep's amplitudes. No keyframe is averaged across one of the `boundaries`. */
+/** `modelNoise` is the white part of the variance of a sweep's amplitudes. No keyframe is averaged across one of the `boundaries`. */
 export function thin(rows: Rows, keyframes: Keyframe[], modelNoise: number, boundaries: readonly number[]): void {
   const noise = whiteNoiseOf(rows, keyframes, modelNoise);
   const remove = (index: number): void => {
@@ -207,7 +215,7 @@ export function thin(rows: Rows, keyframes: Keyframe[], modelNoise: number, boun
       const [from, until] = [keyframes[at - 2].at, keyframes[at].at];
       // Of equally new ones, that goes which leaves the least gap for its age. Those beside a change show what it was.
       const novelty = boundaries.some((each) => from < each && each <= until) ? MOST_NOVELTY : keyframes[at].novelty;
-      const worth = ((novelty + noise) * (until - from)) / (newest.at - until);
+      const worth = ((novelty + noise + LEAST_NOISE) * (until - from)) / (newest.at - until);
       if (worth < least) [index, least] = [at, worth];
     }
     const [older, newer] = [keyframes[index - 1], keyframes[index]];

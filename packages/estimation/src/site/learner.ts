@@ -25,7 +25,7 @@ import { refreshSeries, takeLevelChange } from './level-changes.ts';
 import { copyOfMemory } from './level-memory.ts';
 import { extend } from './level-series.ts';
 import { findLevelChange } from './level-test.ts';
-import type { SiteModel } from './model.ts';
+import { type SiteModel, whiteVarianceOf } from './model.ts';
 import { newsOfFit } from './news.ts';
 import { markPassing } from './patterns.ts';
 import { accumulate, onsetOf } from './residual-test.ts';
@@ -35,8 +35,8 @@ import { hasFrozen, hasSunk, isAtFloor, type Presence, receivedDbmOf, takeLevel 
 import { judge, leftOutOf } from './suspects.ts';
 import { fitsSweep, type SweepEstimate, SweepFit, withoutPorts } from './sweep-fit.ts';
 
-/** Sweeps between two looks at how the levels vary. */
-const REFRESH_SWEEPS = 8;
+/** Sweeps between two looks at how the levels vary. Once every level is `settledAge` sweeps old, little changes. */
+const REFRESH = { young: 8, settled: 32, settledAge: 384 };
 const LEAST_FRAMES = 3;
 
 /** The levels are back where they were, so nothing is to be learnt from these last sweeps. */
@@ -75,9 +75,13 @@ export class Learner {
       observation.changes.push(
         ...newsOfFit(this.rows, state, fit, observing, () => this.missesOf(frame, observation.latest)),
       );
-      const { rejected = [], agreeing = [] } = observation.latest ?? {};
+      const { rejected = [], unjudged = [] } = observation.latest ?? {};
       const latest = adopt(this.rows, this.fitterOf(fit.model), state, fit, observing);
-      observation.latest = latest && { ...latest, rejected: fit.arrivals.length > 0 ? [] : rejected, agreeing };
+      observation.latest = latest && {
+        ...latest,
+        // The ports were judged against a model that lacked the arrival.
+        ...(fit.arrivals.length > 0 ? { unjudged: [...unjudged, ...rejected], rejected: [] } : { unjudged, rejected }),
+      };
       observation.isRefitted = true;
     }
     observation.isExplaining = state.cusums[0].sum > 0 && state.at - state.cusums[0].from < overdueOf(observing) * 1.5;
@@ -100,11 +104,10 @@ export class Learner {
       observation.latest.paths = paths.filter(({ id }) => state.levels.some((level) => level.id === id));
     }
     if (state.model && !state.planned) {
-      const { variance, knee } = state.model.noise;
       thin(
         this.rows,
         state.keyframes,
-        variance * (1 + knee * knee),
+        whiteVarianceOf(state.model.noise),
         state.model.paths.flatMap(({ stages }) => stages.map(({ from }) => from)),
       );
     }
@@ -133,7 +136,7 @@ export class Learner {
   ): { presence: Presence; latest?: SweepEstimate } {
     const { rows, setup } = this;
     const { model, signal } = state;
-    const leftOut = leftOutOf(state.suspects, setup.ports, sweep);
+    const leftOut = leftOutOf(state.suspects, setup.ports, sweep, model && state.keyframes.at(-1));
     // With no more readings than amplitudes, anything fits.
     const readings = sweep.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);
     if (readings - leftOut.length * rows.frequencies <= 2 * Math.max(1, state.levels.length))
@@ -169,7 +172,7 @@ export class Learner {
     const lasting = sweepsPerSample(model.noise);
     accumulate(state.cusums, state.at, latest.misfit, latest.freedom / lasting, confirmSweeps);
     if (!fits) return { presence: 'present', latest };
-    judge(state.suspects, setup.ports, latest, leftOut, confirmSweeps);
+    judge(state.suspects, setup.ports, latest, confirmSweeps);
     const { uu, vv } = rows.geometry.spread;
     latest.paths.forEach((path, at) => {
       extend(state.levels[at], path);
@@ -202,10 +205,9 @@ export class Learner {
 
   private *watch(state: LearnerState, frameSweeps: number, observing: Observing): Steps<Adopted | undefined> {
     const { at, cusums } = state;
-    if (
-      state.levels[0].steadySweeps % REFRESH_SWEEPS < frameSweeps ||
-      state.levels.some(({ age }) => age < 2 * REFRESH_SWEEPS)
-    )
+    const youngest = Math.min(...state.levels.map(({ age }) => age));
+    const interval = youngest < REFRESH.settledAge ? REFRESH.young : REFRESH.settled;
+    if (state.levels[0].steadySweeps % interval < frameSweeps || youngest < 2 * REFRESH.young)
       refreshSeries(state, observing);
     const onset = onsetOf(cusums);
     if (cusums.every(({ sum }) => sum === 0)) delete state.retryAt;

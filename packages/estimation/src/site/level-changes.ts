@@ -1,5 +1,5 @@
 // What a change of a path's level does to the site model, which needs no fit for it.
-import { FADING_VARIANCE, LONGEST_DOUBT, MOST_ENDED_PATHS, STRONG_POWER } from './constants.ts';
+import { FADING_VARIANCE, HIDDEN_POWER, LONGEST_DOUBT, MOST_ENDED_PATHS, STRONG_POWER } from './constants.ts';
 import { sweepsPerSample } from './evidence.ts';
 import type { Change, LearnerState, Observing } from './learner-state.ts';
 import { freshMemory } from './level-memory.ts';
@@ -9,7 +9,7 @@ import { copyOfPath, isPresent, type LearntPath, openProcess, powerOf, stageAt, 
 import { isModelsFault, newsOf } from './news.ts';
 import type { Rows } from './rows.ts';
 import { schedule } from './schedule.ts';
-import { hasTooFewPorts } from './summary.ts';
+import { hasTooFewPorts, isProven } from './summary.ts';
 
 /** dB. Two fading paths that come this close may have traded places unseen. */
 const CROSSING_DB = 2;
@@ -52,9 +52,13 @@ export function takeLevelChange(
     restart();
     return [];
   }
-  // A faint path that the model was never sure of may be the model's own mistake.
-  const isDoubted = !level.isSure && !path.hasChanged && powerOf(path) * Math.max(1, ratio) < STRONG_POWER;
-  const isSettling = level.age - sweeps < LONGEST_DOUBT * (level.isSure ? 1 : 4) && !(isStep && level.isSure);
+  // A weak path that the model was never sure of, or that the array's errors could make up, may be the model's mistake.
+  const leastPower = isProven(rows, model) ? 0 : Math.min(model.detectionLimit, HIDDEN_POWER);
+  const isDoubted =
+    !path.hasChanged && powerOf(path) * Math.max(1, ratio) < Math.max(leastPower, level.isSure ? 0 : STRONG_POWER);
+  // A few sweeps of a new series may look steady although the path fades.
+  const isKnownStep = isStep && level.isSure && level.powersMw.length - sweeps >= LONGEST_DOUBT / 2;
+  const isSettling = level.age - sweeps < LONGEST_DOUBT * (level.isSure ? 1 : 4) && !isKnownStep;
   const isPart = ({ id, partOf = id }: LearntPath): boolean => partOf === path.id;
   const total = present.reduce((sum, each) => sum + powerOf(each) * (isPart(each) ? ratio : 1), 0);
   // The others' processes are measured against the reference, so they start afresh with it.

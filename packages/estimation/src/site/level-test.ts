@@ -32,6 +32,7 @@ const LEAST_VARIANCE = (4 * LEAST_LEVEL_SPREAD) ** 2;
 /** A path so far above its noise shows a step at once, so one that takes longer to show is none. */
 const PLAIN_NOISES = 50;
 const EDGE_SWEEPS = 3;
+const ALIKE_SWEEPS = 5;
 const NEWCOMER_SWEEPS = 48;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
@@ -51,28 +52,35 @@ const gainOf = (others: readonly Level[], sweeps: number, skip = 0): number =>
 const ratioOf = (level: Level, others: readonly Level[], sweeps: number, skip = 0): number =>
   sumOf(level, sweeps, skip) / sweeps / level.baselineMw / gainOf(others, sweeps, skip);
 
-/** The relative variance of the mean of so many sweeps, against the baseline. */
-function varianceOf({ spread, baselineSweeps }: Level, sweeps: number): number {
-  const { variance, sweepsPerSample, samples } = spread!;
-  const share = (count: number): number => sweepsPerSample / (count + sweepsPerSample / 2);
-  // A variance from a few samples may be far too small.
-  return (
-    variance * (1 + Math.min(8 / samples, 1 + 20 * variance)) * Math.min(1.5, share(sweeps) + share(baselineSweeps)) +
-    LEAST_VARIANCE
-  );
+/** The relative variance of the mean of so many sweeps. `noise` is relative to the path's power. */
+function varianceOfMean({ spread }: Level, sweeps: number, noise: number): number {
+  const { variance, ownShare, sweepsPerSample, samples } = spread!;
+  // A variance from a few samples may be far too small, and after a fall the noise counts for more than the past shows.
+  const ofNoise = Math.min(2 * noise, FADING_VARIANCE) + noise ** 2;
+  const seen = Math.max(ofNoise, variance * (1 + Math.min(8 / samples, 1 + 20 * variance)));
+  // Nothing fades more deeply than Rayleigh's law, so any more is a change that is under way.
+  const most = (1 + noise) ** 2 / Math.max(ownShare, 1 - ownShare);
+  // A few sweeps in a row may share one wrong solution, so a short mean has heavier tails than its variance shows.
+  const alike = Math.max(sweepsPerSample, 1 + ALIKE_SWEEPS / sweeps);
+  return Math.min(seen, most) * Math.min(1, alike / (sweeps + sweepsPerSample / 2));
 }
 
-/** Twice the log likelihood ratio for a path that has `ratio` times its baseline. */
+/** The same against the baseline. */
+const varianceOf = (level: Level, sweeps: number, noise = 0): number =>
+  varianceOfMean(level, sweeps, noise) + varianceOfMean(level, level.baselineSweeps, noise) + LEAST_VARIANCE;
+
+/** Twice the log likelihood ratio for a path that has `ratio` times its baseline, by Fisher's F distribution. */
 function devianceOf(level: Level, others: readonly Level[], sweeps: number, ratio: number, extra: number): number {
-  const variance = varianceOf(level, sweeps) + extra;
   // Noise adds to both powers. Left in, it keeps them from coming nearer to zero than the Gamma law expects.
   const noise = level.noiseMw / level.baselineMw / gainOf(others, sweeps);
-  const seen = Math.max(LEAST_RATIO, (ratio + noise) / (1 + noise));
-  const [own, theirs] = [level.spread!.ownShare, 1 - level.spread!.ownShare].map(
-    (share) => (1 + noise) ** 2 / (variance * share),
-  );
+  const seen = Math.max(LEAST_RATIO, (Math.max(0, ratio) + noise) / (1 + noise));
+  const ofNumerator = level.spread!.ownShare * (varianceOfMean(level, sweeps, noise) + LEAST_VARIANCE + extra);
+  const ofDenominator = varianceOf(level, sweeps, noise) + extra - ofNumerator;
+  const [own, theirs] = [ofNumerator, ofDenominator].map((variance) => (1 + noise) ** 2 / variance);
   return 2 * ((own + theirs) * Math.log((own * seen + theirs) / (own + theirs)) - own * Math.log(seen));
 }
+
+const fades = ({ spread }: Level): boolean => spread!.variance * spread!.ownShare > FADING_VARIANCE / 2;
 
 function test(
   level: Level,
@@ -81,7 +89,8 @@ function test(
 ): Tested | undefined {
   const known = Math.min(...others.map(({ powersMw }) => powersMw.length));
   const longest = Math.min(LEVEL_SWEEPS.tested, level.age - 3, known);
-  const least = Math.max(LEVEL_COST, sigmas ** 2);
+  // Sweeps that are alike give chance only one try.
+  const least = Math.max(LEVEL_COST - 2 * Math.log(level.spread!.sweepsPerSample), sigmas ** 2);
   let best: Tested | undefined;
   for (let sweeps = confirmSweeps; sweeps <= longest; sweeps = Math.ceil(1.25 * sweeps)) {
     const ratio = ratioOf(level, others, sweeps);
@@ -164,11 +173,10 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   const [chosen] = tested.sort((a, b) => blameFor(a) - blameFor(b));
   const { level, sweeps } = chosen;
   const others = othersOf(level);
-  const fades = level.spread!.variance * level.spread!.ownShare > FADING_VARIANCE / 2;
   const lead = Math.min(...blames.toSpliced(levels.indexOf(level), 1)) - blameFor(chosen);
   const isLong = sweeps > LEVEL_SWEEPS.tested / 2;
   // The path that is likelier to have changed may only need more sweeps to show it.
-  if (lead < (levels.length === 2 ? -CLEAR_LEAD : fades && !isLong ? CLEAR_LEAD : -1)) return undefined;
+  if (lead < (levels.length === 2 ? -CLEAR_LEAD : fades(level) && !isLong ? CLEAR_LEAD : -1)) return undefined;
 
   // The later sweeps say what the level has become. The earlier ones may be from before the change, or during it.
   const later = Math.max(sensitivity.confirmSweeps, Math.round(0.7 * sweeps));
@@ -179,7 +187,8 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   if (!Number.isFinite(ratio)) return undefined;
   // The change must have lasted for all of the sweeps that are to confirm it.
   const first = Math.ceil(later / 3);
-  if (!fades && changeOf(ratioOf(level, others, first, later - first)) / changeOf(ratio) < 1 / 2) return undefined;
+  if (!fades(level) && changeOf(ratioOf(level, others, first, later - first)) / changeOf(ratio) < 1 / 2)
+    return undefined;
   const noise = level.noiseMw / level.baselineMw / gainOf(others, later);
   const spread = Math.sqrt(Math.min(1, level.noiseSweeps / later));
   const limit = Math.max(GONE_SHARE, Math.min(noise, 0.12));
@@ -191,7 +200,7 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
   // If the sweep before had most of the change already, this is a ramp, and a few sweeps don't show that it has ended.
   const isRamp = changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 2;
-  if (!fades && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;
+  if (!fades(level) && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;
   return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise)
     ? { ...change, ratio }
     : undefined;

@@ -50,6 +50,15 @@ export interface Noise {
   correlation: number;
 }
 
+/** Of an amplitude of the usual size. */
+export const usualVarianceOf = ({ variance, knee }: Noise): number => variance * (1 + knee * knee);
+
+/** The power of the diffuse field. Its phases turn too, so the residuals share only about half of it from sweep to sweep. */
+export const scatterOf = (noise: Noise): number => 2 * usualVarianceOf(noise) * Math.min(1, 2 * noise.correlation);
+
+/** The part of the usual variance that is new in each sweep, which is all that a mean of neighbouring sweeps removes. */
+export const whiteVarianceOf = (noise: Noise): number => usualVarianceOf(noise) - scatterOf(noise) / 2;
+
 export const PORT_TERMS = { gain: 0, slope: 1, drift: 2, firstResponse: 3 } as const;
 
 export interface Model<Each extends Path = Path> {

@@ -1,9 +1,10 @@
 // Which of the model's changes are news. A model that may be wrong changes its mind as the weather turns the paths, so
 // what it finds counts only if the readings stepped too. And a step in the readings counts even if it finds nothing.
+import type { Arrival } from './arrival.ts';
 import { FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
 import type { Adopted } from './fit.ts';
 import type { Change, LearnerState, Observing } from './learner-state.ts';
-import type { SiteModel } from './model.ts';
+import { powerOf, type SiteModel, usualVarianceOf } from './model.ts';
 import { type ReadingStep, stepNear } from './reading-step.ts';
 import type { Rows } from './rows.ts';
 import { hasRoomFor, isProven, strongPathsOf } from './summary.ts';
@@ -18,9 +19,7 @@ function stepAt(
   lasting: number,
 ): ReadingStep | undefined {
   const step = stepNear(keyframes, from, lasting);
-  return step && step.pace ** 2 < READING_STEP.restless ** 2 + noise.variance * (1 + noise.knee ** 2)
-    ? step
-    : undefined;
+  return step && step.pace ** 2 < READING_STEP.restless ** 2 + usualVarianceOf(noise) ? step : undefined;
 }
 
 const isFresh = ({ ratio, at }: ReadingStep, { steppedAt = -Infinity }: LearnerState): boolean =>
@@ -60,17 +59,25 @@ export function newsOf(
 export function newsOfFit(
   rows: Rows,
   state: LearnerState,
-  { arrivals, freshFrom, explainsFrom }: Adopted,
+  { model, arrivals, freshFrom, explainsFrom }: Adopted,
   { confirmSweeps }: Observing,
   missesDb: () => number[],
 ): Change[] {
-  const named = arrivals.filter(({ wasThere }) => !wasThere);
+  const powerOfPath = ({ id }: Arrival): number => powerOf(model!.paths.find((path) => path.id === id)!);
+  const fresh = arrivals.filter(({ wasThere }) => !wasThere);
+  // A strong newcomer brings to light the paths that hid in the gains, and they then seem to have come with it.
+  const hidden = Math.min(state.model?.detectionLimit ?? 0, Math.max(...fresh.map(powerOfPath)));
+  const named = fresh.filter(
+    (each) => each.replaces !== undefined || powerOfPath(each) >= hidden || isProven(rows, state.model!),
+  );
   const found = named.map(({ id: path, replaces }): Change =>
     replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
   );
-  if (freshFrom !== undefined || named.length < arrivals.length)
-    found.unshift({ type: 'pattern', stepsDb: missesDb() });
   const from = arrivals.at(0)?.from ?? explainsFrom;
+  // A path that the old model lacked shows that the model was wrong, so only the readings can show that it has changed.
+  const hasHiddenChanged =
+    named.length === 0 && arrivals.length > 0 && stepAt(state, state.model!, from!, confirmSweeps) !== undefined;
+  if (freshFrom !== undefined || hasHiddenChanged) found.unshift({ type: 'pattern', stepsDb: missesDb() });
   if (from === undefined || !state.model) return found;
   return newsOf(rows, state, found, from, confirmSweeps);
 }

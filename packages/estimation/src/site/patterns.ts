@@ -12,23 +12,32 @@ export interface Pattern {
 
 function amplitudesOf(keyframe: Keyframe): number[] {
   const sizes = sizesOf(keyframe);
-  const scale = Math.sqrt(mean(sizes.filter((size) => size > 0).map((size) => size * size)));
+  const scale = distanceOf(sizes, []);
   return sizes.map((size) => size / scale);
 }
 
-export function patternOf(run: readonly Keyframe[]): Pattern {
-  const all = run.map(amplitudesOf);
-  return {
-    amplitudes: all[0].map((_, row) => {
-      const read = all.map((each) => each[row]).filter((size) => size > 0);
-      return read.length > 0 ? median(read) : NaN;
-    }),
-    time: mean(run.map(({ at, sweeps }) => at - sweeps / 2)),
-  };
-}
+const mediansOf = (all: readonly number[][]): number[] =>
+  all[0].map((_, row) => {
+    const read = all.map((each) => each[row]).filter((size) => size > 0);
+    return read.length > 0 ? median(read) : NaN;
+  });
 
-export const distanceOf = (a: Pick<Pattern, 'amplitudes'>, b: Pattern): number =>
-  Math.sqrt(mean(a.amplitudes.map((size, row) => (size - b.amplitudes[row]) ** 2).filter((square) => square >= 0)));
+export const patternOf = (run: readonly Keyframe[]): Pattern => ({
+  amplitudes: mediansOf(run.map(amplitudesOf)),
+  time: mean(run.map(({ at, sweeps }) => at - sweeps / 2)),
+});
+
+/** The RMS over the readings that both have. An empty `b` stands for zero. */
+export function distanceOf(a: readonly number[], b: readonly number[]): number {
+  let [sum, count] = [0, 0];
+  for (let row = 0; row < a.length; row++) {
+    const gap = a[row] - (b.length > 0 ? b[row] : 0);
+    if (Number.isNaN(gap)) continue;
+    sum += gap * gap;
+    count++;
+  }
+  return Math.sqrt(sum / count);
+}
 
 /** Where the rules wait for passing traffic, so many of the latest sweeps may still turn out to be some. No fit takes them. */
 export const uncheckedOf = (lasting: number): number => Math.max(0, Math.min(PASSING.mostSweeps, (lasting - 3) >> 1));
@@ -43,8 +52,9 @@ export function markPassing(keyframes: readonly Keyframe[], lasting: number): vo
   if (reach < 1 || around.length <= 2 * reach || around[0].sweeps > 1) return;
   const novelties = around.map(({ novelty }) => novelty);
   if (Math.max(...novelties) < (PASSING.ratio ** 2 / 2) * Math.min(...novelties)) return;
-  const usual = patternOf(around);
-  const distances = around.map((keyframe) => distanceOf({ amplitudes: amplitudesOf(keyframe) }, usual));
+  const all = around.map(amplitudesOf);
+  const usual = mediansOf(all);
+  const distances = all.map((amplitudes) => distanceOf(amplitudes, usual));
   const scale = median(distances);
   if (scale < PASSING.mostScale && distances[reach] > PASSING.ratio * scale)
     around[reach].passedAt = around[2 * reach].at;

@@ -44,10 +44,10 @@ function stepOver(
   const after = runsOf(later, Math.min(sweeps, later.length), Math.ceil(lasting / sweeps)).map(patternOf);
   if (before.length < 2 || after.length === 0) return undefined;
   // The largest, so that the end of a short visit is no step either.
-  const pace = Math.max(...before.slice(1).map((pattern, at) => distanceOf(pattern, before[at])));
+  const pace = Math.max(...before.slice(1).map((pattern, at) => distanceOf(pattern.amplitudes, before[at].amplitudes)));
   const gap = (before[0].time - before.at(-1)!.time) / (before.length - 1);
   // A passing vehicle is no step, so the pattern must stay away for as long as the rules ask.
-  const least = Math.min(...after.map((pattern) => distanceOf(pattern, before[0])));
+  const least = Math.min(...after.map((pattern) => distanceOf(pattern.amplitudes, before[0].amplitudes)));
   const stepsDb = after[0].amplitudes.map(
     (size, row) => Math.log(size / before[0].amplitudes[row]) / NEPERS_PER_DB || 0,
   );

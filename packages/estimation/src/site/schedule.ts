@@ -17,7 +17,8 @@ export function schedule(rows: Rows, state: LearnerState): void {
   const forHidden = mayHidePath(state.model!) ? Math.max(unsure, Math.min(sure, affordable)) : sure;
   const share = isUnsure(rows, state.model!) ? unsure : forHidden;
   // A surprise may have been an arrival that needs more sweeps to show, so the next fit comes sooner after one.
-  const wait = Math.min(share * (state.at - state.changedAt), sure * (state.at - (state.surprises?.at(-1) ?? 0)));
+  const sinceSurprise = state.at - (state.surprises?.at(-1) ?? -Infinity);
+  const wait = Math.min(share * (state.at - state.changedAt), sinceSurprise * FITS.share.surprised);
   state.dueAt = state.at + Math.min(FITS.most, Math.max(FITS.least, Math.floor(wait)));
 }
 

@@ -292,7 +292,7 @@ function unpinned(hypothesis: Hypothesis): Hypothesis {
   return hypothesis;
 }
 
-function without(hypothesis: Hypothesis, { id }: Path): Hypothesis {
+export function without(hypothesis: Hypothesis, { id }: Path): Hypothesis {
   const poorer = copyOf(hypothesis);
   const [dropped] = poorer.paths.splice(
     poorer.paths.findIndex((path) => path.id === id),

@@ -1,7 +1,7 @@
 // What a fit has found, with its uncertainty, as the plain model that is stored.
 import { STRONG_WITHIN_DB } from '../model/constants.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { ADDITION_COST, LOOSEST_RADIANS, MOST_SIGNATURE, RIVAL_GAP, STRONG_POWER } from './constants.ts';
+import { ADDITION_COST, HIDDEN_POWER, LOOSEST_RADIANS, MOST_SIGNATURE, RIVAL_GAP, STRONG_POWER } from './constants.ts';
 import { leadOf, leastPowerOf, leastSteadyPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { matchOf } from './likeness.ts';
 import {
@@ -17,6 +17,7 @@ import {
   reportedPaths,
   reportedPowerOf,
   type SiteModel,
+  usualVarianceOf,
   varyingPowerOf,
 } from './model.ts';
 import { Posterior } from './posterior.ts';
@@ -28,8 +29,7 @@ const LASTING_CORRELATION = 0.25;
 const YOUNG_SWEEPS = 128;
 
 /** At a port of the usual level. */
-export const residualDbOf = ({ variance, knee }: Noise): number =>
-  Math.sqrt(variance * (1 + knee * knee)) / NEPERS_PER_DB;
+export const residualDbOf = (noise: Noise): number => Math.sqrt(usualVarianceOf(noise)) / NEPERS_PER_DB;
 
 /** Single precision is more than any of these is known to, and halves the stored state. */
 const rounded = (value: number): number => Number(value.toPrecision(7));
@@ -104,7 +104,7 @@ const DETECTION_COST = 3 * ADDITION_COST;
 /** The power from which so many looks show a path that turns. */
 export function turningLimitOf({ count }: Rows, { noise, paths }: Model, looks: number): number {
   const freedom = Math.max(1, count - 2 * paths.filter(isPresent).length);
-  const ofSweep = (4 * noise.variance * (1 + noise.knee ** 2)) / freedom;
+  const ofSweep = (4 * usualVarianceOf(noise)) / freedom;
   const samples = looks / sweepsPerSample(noise);
   return ofSweep * (Math.sqrt((2 * DETECTION_COST) / samples) + DETECTION_COST / samples);
 }
@@ -186,7 +186,7 @@ export function isProven(rows: Rows, model: SiteModel): boolean {
 }
 
 /** A strong path may be hidden in the ports' errors. */
-export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > 6 * STRONG_POWER;
+export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > HIDDEN_POWER;
 
 /** Some strong path is contested, or its direction is hardly fixed. */
 export const isUnsure = (rows: Rows, model: SiteModel): boolean =>

@@ -1,23 +1,39 @@
 // Ports whose readings must not be learnt from. They are left out of the fit and judged against it, so that a fault is
 // never taken for the port's gain, and a port that has been mended is seen to agree again.
 import type { Sweep } from '@fringewatch/field';
-import { DEAD_DB, PASSING, SUSPECT } from './constants.ts';
+import { DEAD_DB, PASSING, SUDDEN_DB, SUSPECT } from './constants.ts';
+import { type Keyframe, sweepOf } from './keyframes.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 /** By port id: its recent disagreements, less its agreements. */
 export type Suspects = Record<string, number>;
 
-/** The suspects, and the ports that read far below the rest in this sweep. */
-export function leftOutOf(suspects: Suspects, ports: readonly { id: string }[], { powersDbm }: Sweep): number[] {
-  const highest = new Float64Array(ports.length).fill(-Infinity);
+/** Per port: its highest reading. */
+function highestOf(ports: number, { powersDbm }: Sweep): Float64Array {
+  const highest = new Float64Array(ports).fill(-Infinity);
   for (let row = 0; row < powersDbm.length; row++)
-    highest[row % ports.length] = Math.max(highest[row % ports.length], powersDbm[row] ?? -Infinity);
+    highest[row % ports] = Math.max(highest[row % ports], powersDbm[row] ?? -Infinity);
+  return highest;
+}
+
+/** The suspects, and the ports that have dropped far below the rest since the `last` keyframe. */
+export function leftOutOf(
+  suspects: Suspects,
+  ports: readonly { id: string }[],
+  sweep: Sweep,
+  last?: Keyframe,
+): number[] {
+  const highest = highestOf(ports.length, sweep);
   const hasSuspects = Object.keys(suspects).length > 0;
   if (!hasSuspects && spanOf(highest) <= DEAD_DB) return [];
   const read = highest.filter(Number.isFinite).sort();
   const leastDbm = read[Math.floor(0.6 * read.length)] - DEAD_DB;
+  // A null comes over a port by degrees, and the fit needs that reading most of all.
+  const before = last && highestOf(ports.length, sweepOf(last));
+  const isDead = (port: number): boolean =>
+    highest[port] < leastDbm && !(before && Math.abs(before[port] - highest[port]) < SUDDEN_DB);
   const isOut = (port: number): boolean =>
-    highest[port] < leastDbm || (hasSuspects && (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after);
+    isDead(port) || (hasSuspects && (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after);
   const leftOut = [...ports.keys()].filter((port) => highest[port] > -Infinity && isOut(port));
   // When most ports are suspect, it is the model that is wrong.
   return leftOut.length < read.length / 2 ? leftOut : [];
@@ -38,8 +54,7 @@ const keyOf = ({ id }: { id: string }): string => `:${id}`;
 export function judge(
   suspects: Suspects,
   ports: readonly { id: string }[],
-  { rejected, agreeing }: SweepEstimate,
-  leftOut: readonly number[],
+  { rejected, unjudged }: SweepEstimate,
   confirmSweeps: number,
 ): void {
   // Where the rules wait for passing traffic, a port is left out only once it has disagreed for longer than that takes.
@@ -51,7 +66,7 @@ export function judge(
   if (Object.keys(suspects).length === 0) return;
   ports.forEach((port, at) => {
     const key = keyOf(port);
-    if (!(key in suspects) || rejected.includes(at) || (leftOut.includes(at) && !agreeing.includes(at))) return;
+    if (!(key in suspects) || rejected.includes(at) || unjudged.includes(at)) return;
     if (--suspects[key] < SUSPECT.after) delete suspects[key];
   });
 }

@@ -4,11 +4,19 @@ import { NAMED_SHARE } from '../diagnostics/constants.ts';
 import { centralFrequency } from '../model/geometry.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { bestAmplitudes, linearised, radialVarianceOf, refined, widePriors } from './amplitudes.ts';
-import { BLIP, DISAGREEMENT, MISFIT } from './constants.ts';
-import { scatterOf } from './evidence.ts';
+import { BLIP, DISAGREEMENT, MISFIT, STRAIN } from './constants.ts';
 import { Forward } from './forward.ts';
 import { hasJumped, type LevelMemory, remember, surpriseOf } from './level-memory.ts';
-import { isPresent, type LearntPath, PORT_TERMS, powerOf, type Process, type SiteModel } from './model.ts';
+import {
+  isPresent,
+  type LearntPath,
+  PORT_TERMS,
+  powerOf,
+  type Process,
+  scatterOf,
+  type SiteModel,
+  usualVarianceOf,
+} from './model.ts';
 import { inverseOfFactor, solveSmall } from './normal-equations.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
 import { hasTooFewPorts } from './summary.ts';
@@ -39,9 +47,9 @@ export interface SweepEstimate {
   /** The sweep's mean power. */
   scaleDbm: number;
   delaySeconds: number;
-  /** Ports that disagree with the rest, and those of the ones that were left out that agree with it. */
+  /** Ports that disagree with the rest, and those that were left out and neither disagree nor plainly agree. */
   rejected: number[];
-  agreeing: number[];
+  unjudged: number[];
   fittedDbm: number[];
   /** Its levels have jumped, and have not stayed there for long enough to be believed. */
   isBlip?: boolean;
@@ -104,7 +112,7 @@ export class SweepFit {
     look.odometers = odometers ?? Object.fromEntries(paths.map(({ id, odometer }) => [id, odometer]));
     forward.load(look).weights.fill(usualMisfit ** -0.5);
     const freedom = Math.max(1, forward.count - forward.unknowns - rows.frequencies + 1);
-    const usualNoise = (2 * usualMisfit * model.noise.variance * (1 + model.noise.knee ** 2)) / freedom;
+    const usualNoise = (2 * usualMisfit * usualVarianceOf(model.noise)) / freedom;
     const start = memory.amplitudes?.length === forward.unknowns ? Float64Array.from(memory.amplitudes) : undefined;
     const rough = bestAmplitudes(forward, start, {
       priors,
@@ -115,7 +123,7 @@ export class SweepFit {
     if (amplitudes[0] < 0) amplitudes.forEach((part, at) => (amplitudes[at] = -part));
     forward.evaluate(amplitudes);
 
-    const { rejected, agreeing, excess, missDb } = this.judgePorts(sweep, look, leftOut, memory);
+    const { rejected, unjudged, excess, missDb } = this.judgePorts(sweep, look, leftOut, memory);
     const misfit = (forward.clippedSum() - excess) / freedom;
     const { variance, knee } = model.noise;
     const fade = Math.max(1, Math.exp(-2 * look.level));
@@ -129,7 +137,7 @@ export class SweepFit {
       scaleDbm: look.scaleDbm,
       delaySeconds: look.delaySeconds,
       rejected,
-      agreeing,
+      unjudged,
       fittedDbm: rows.setup.ports.map(
         (_, port) => look.unitsDbm[first] + Math.log(forward.fitted[first * rows.ports + port]) / NEPERS_PER_DB,
       ),
@@ -163,7 +171,7 @@ export class SweepFit {
     look: Look,
     leftOut: readonly number[],
     memory: LevelMemory,
-  ): Pick<SweepEstimate, 'rejected' | 'agreeing' | 'missDb'> & { excess: number } {
+  ): Pick<SweepEstimate, 'rejected' | 'unjudged' | 'missDb'> & { excess: number } {
     const { rows, forward, model } = this;
     const { ports, frequencies } = rows;
     const { variance, knee } = model.noise;
@@ -185,18 +193,17 @@ export class SweepFit {
         Math.abs(measured - fitted) >
         Math.max(this.unseenError, (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2));
       // An error that has grown by degrees is the model's, or a gain that drifts, and the next fit must see it.
-      const isSudden = Math.abs(strains[port]) < DISAGREEMENT.strain;
+      const isSudden = Math.abs(strains[port]) < STRAIN.gradual;
       if (square > DISAGREEMENT.square / (isOut ? 2 : 1) && isPlain && isSudden) {
         wild[port]++;
         if (!isOut) excesses[port] += Math.min(square, DISAGREEMENT.square / 2.5) - 1;
       } else {
-        if (!isPlain && fitted > 0.3) calm[port]++;
-        if (!isOut)
-          strains[port] =
-            Math.round(
-              100 * strains[port] +
-                (25 / frequencies) * (Math.sign(measured - fitted) * Math.sqrt(square) - strains[port]),
-            ) / 100;
+        // Near a null a faulty port is close to the fit too, so agreement is judged in decibels.
+        if (fitted > 0.3 && Math.abs(Math.log(measured / fitted)) < NEPERS_PER_DB * DISAGREEMENT.leastDb) calm[port]++;
+        // A fault that begins in a null shows in full only later, and must not count as gradual by then.
+        const sigmas = Math.sign(measured - fitted) * Math.min(Math.sqrt(square), STRAIN.mostSigmas);
+        const change = (sigmas - strains[port]) / (STRAIN.sweeps * frequencies);
+        if (!isOut) strains[port] = Math.round(100 * (strains[port] + change)) / 100;
       }
       if (isOut) return;
       squaresDb += (Math.log(measured / fitted) / NEPERS_PER_DB) ** 2;
@@ -208,7 +215,7 @@ export class SweepFit {
       fresh.length <= Math.max(1, DISAGREEMENT.mostShare * ports) && forward.wildness === 1 && !this.hasTooFewPorts;
     return {
       rejected: areFew ? all : all.filter((port) => leftOut.includes(port)),
-      agreeing: leftOut.filter((port) => calm[port] > frequencies / 2),
+      unjudged: leftOut.filter((port) => calm[port] <= frequencies / 2 && !all.includes(port)),
       excess: areFew ? fresh.reduce((sum, port) => sum + excesses[port], 0) : 0,
       missDb: Math.sqrt(squaresDb / Math.max(1, count)),
     };

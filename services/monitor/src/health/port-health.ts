@@ -37,8 +37,8 @@ export function watchPorts(
     // With no reading at all the fault is the site's.
     if (missing.has(entry.port)) return missing.size < ports.length ? 'bad' : undefined;
     if (isDead(index)) return 'bad';
-    if (rejected.has(entry.port)) return isFitSound ? 'bad' : undefined;
     if (unjudged?.includes(entry.port)) return undefined;
+    if (rejected.has(entry.port)) return isFitSound ? 'bad' : undefined;
     if (entry.rejectedDbm === undefined) return 'good';
     const isStuck = measuredDbm[index] === entry.rejectedDbm;
     const isClipped = estimate.ports.clipped?.includes(entry.port);

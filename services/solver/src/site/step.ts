@@ -6,7 +6,6 @@ import {
   freshLearner,
   type Job,
   Learner,
-  leftOutOf,
   type Observation,
   type Observing,
   portsOf,
@@ -123,7 +122,6 @@ export class SiteSolver {
     const isQuiet = (learning = state.learning): boolean =>
       learning !== undefined && !hasWaited(learning, time === null ? null : Date.parse(time), site);
     const wasQuiet = isQuiet();
-    const leftOut = sweeps.length > 0 ? leftOutOf(state.learner.suspects, site.ports, sweeps[sweeps.length - 1]) : [];
     const { presence, latest, isRefitted, isExplaining, context, stated, solved } = yield* this.learn(state, input, {
       read,
       sweeps,
@@ -145,7 +143,8 @@ export class SiteSolver {
       frame = { estimate: absentEstimate(head, presence), slots: [], fittedDbm: ports.map(() => null), fit };
     } else if (latest && fitsSweep(latest)) {
       const { estimate, tracks } = trackLearntFrame(state, drifts, latest, head, context);
-      const unjudged = leftOut.filter((port) => !latest.rejected.includes(port) && !latest.agreeing.includes(port));
+      // While an alarm has no explanation, the other ports miss the model too, and it may be the model that is wrong.
+      const unjudged = [...latest.unjudged, ...(state.learner.retryAt === undefined ? [] : latest.rejected)];
       frame = {
         estimate,
         slots: tracks.map(({ slot }) => slot),
