@@ -78,7 +78,7 @@ export function factorise(damping: f64): f64 {
     const weight = priorWeight(parameter);
     add(row + 8 * unknown, weight * (1 + damping));
     add(row + 8 * size, -weight * problem.parameter(parameter));
-    // A floor that presses against zero is held there, so that the others' steps don't count on it moving.
+    // A floor that presses against zero is fixed there, so that the others' steps don't count on it moving.
     if (isFloor(unknown) && problem.parameter(parameter) <= 0 && load<f64>(row + 8 * size) < 0)
       add(row + 8 * unknown, 1e12);
     const least = problem.step + 8 * unknown;

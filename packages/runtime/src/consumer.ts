@@ -100,7 +100,7 @@ export class Consumer {
     const unprobe = context.health.probe(`${site}/${name}`, 'ready', () => problem);
     const unwatch = context.log.watch(this.stream, this.wakeUp.notify);
     const attempt = async (): Promise<void> => {
-      this.pulse.beat();
+      this.pulse.heartbeat();
       let cursor = await this.claim();
       problem = undefined;
       while (!cursor) {
@@ -145,7 +145,7 @@ export class Consumer {
 
   /** The entries after `position`; none if it is caught up and nothing comes within `waitMs`. */
   async next(maxCount: number, waitMs = POLL_MS, gatherMs = GATHER_MS): Promise<Entry[]> {
-    this.pulse.beat();
+    this.pulse.heartbeat();
     if (this.mayHaveMore) {
       // SQLite never yields by itself, and a backlog must not shut out the sockets or the other stages.
       await new Promise(setImmediate);
@@ -174,14 +174,14 @@ export class Consumer {
   }
 
   /** It is waiting for another thread, which has a deadline of its own. */
-  beat(): void {
-    this.pulse.beat();
+  heartbeat(): void {
+    this.pulse.heartbeat();
   }
 
   /** Waits without counting as stalled. */
   async rest(ms: number): Promise<void> {
-    this.pulse.beat();
+    this.pulse.heartbeat();
     await pause(ms, this.signal);
-    this.pulse.beat();
+    this.pulse.heartbeat();
   }
 }

@@ -10,13 +10,13 @@ export interface Problem {
 export type ProbeKind = 'ready' | 'notice';
 
 export interface Pulse {
-  beat(): void;
+  heartbeat(): void;
   end(): void;
 }
 
 export class Health {
   private readonly probes = new Set<{ name: string; kind: ProbeKind; check: () => string | undefined }>();
-  private readonly loops = new Set<{ name: string; beatMs: number }>();
+  private readonly loops = new Set<{ name: string; heartbeatMs: number }>();
 
   /** `check` says what is wrong, if anything is. Returns what removes the probe. */
   probe(name: string, kind: ProbeKind, check: () => string | undefined): () => void {
@@ -27,9 +27,9 @@ export class Health {
 
   /** For a loop that must keep coming round, also while its servers are away. */
   pulse(name: string): Pulse {
-    const loop = { name, beatMs: performance.now() };
+    const loop = { name, heartbeatMs: performance.now() };
     this.loops.add(loop);
-    return { beat: () => (loop.beatMs = performance.now()), end: () => this.loops.delete(loop) };
+    return { heartbeat: () => (loop.heartbeatMs = performance.now()), end: () => this.loops.delete(loop) };
   }
 
   problems(kind: ProbeKind): Problem[] {
@@ -42,7 +42,10 @@ export class Health {
   stalled(): Problem[] {
     const nowMs = performance.now();
     return [...this.loops]
-      .filter(({ beatMs }) => nowMs - beatMs > STALL_MS)
-      .map(({ name, beatMs }) => ({ name, problem: `no progress for ${Math.round((nowMs - beatMs) / 1000)} s` }));
+      .filter(({ heartbeatMs }) => nowMs - heartbeatMs > STALL_MS)
+      .map(({ name, heartbeatMs }) => ({
+        name,
+        problem: `no progress for ${Math.round((nowMs - heartbeatMs) / 1000)} s`,
+      }));
   }
 }

@@ -22,7 +22,7 @@ it('/healthz fails while a loop is stalled', async () => {
   expect(await get('/healthz')).toMatchObject([200, { ok: true }]);
   vi.advanceTimersByTime(121_000);
   expect(await get('/healthz')).toMatchObject([503, { problems: [{ name: 'mesa/monitor' }] }]);
-  pulse.beat();
+  pulse.heartbeat();
   expect(await get('/healthz')).toMatchObject([200, { ok: true }]);
 });
 

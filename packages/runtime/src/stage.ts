@@ -137,9 +137,9 @@ class StageRun<State, Input, Output, Note> {
   private async recover(): Promise<boolean> {
     const { consumer, cursor } = this;
     for (let position = this.savedPosition; position < cursor.position;) {
-      consumer.beat();
-      const held = await this.context.log.read(consumer.stream, position, MAX_BATCH);
-      const entries = held.filter(({ id }) => id <= cursor.position);
+      consumer.heartbeat();
+      const stored = await this.context.log.read(consumer.stream, position, MAX_BATCH);
+      const entries = stored.filter(({ id }) => id <= cursor.position);
       // A damaged log may have lost them.
       if (entries.length === 0) break;
       const folded = await this.fold(entries, [], []);
@@ -196,7 +196,7 @@ class StageRun<State, Input, Output, Note> {
     let timer: NodeJS.Timeout | undefined;
     const stopped = new Promise<undefined>((resolve) => {
       timer = setInterval(() => {
-        this.consumer.beat();
+        this.consumer.heartbeat();
         if (this.consumer.isOutOfTime) resolve(undefined);
       }, TICK_MS);
     });

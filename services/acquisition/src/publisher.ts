@@ -72,7 +72,7 @@ export class SpoolPublisher {
     this.trimmed = (await this.spool.oldestSeq()) - 1;
     this.confirmations = new Confirmations(this.trimmed);
     while (performance.now() < this.stopAtMs) {
-      pulse.beat();
+      pulse.heartbeat();
       try {
         await this.sendWhatIsDue();
         const drained = this.stopAtMs < Infinity && this.inFlight.length === 0;

@@ -100,13 +100,13 @@ class FrameSolver implements Service {
     const { logger } = this.context;
     const { signal } = this.stopping;
     const warn = (error: unknown): void => {
-      pulse.beat();
+      pulse.heartbeat();
       logger.warn({ error: messageOf(error) }, 'The solver waits for the log');
     };
     for (let turn; !signal.aborted && (turn = await this.turns.next()); turn.end()) {
       const { site } = turn;
       const share = await persist(() => this.take(site), signal, warn);
-      pulse.beat();
+      pulse.heartbeat();
       if (!share?.entries.length) continue;
       const answers = await this.solve(turn, share.entries, pulse);
       if (signal.aborted) return;
@@ -142,7 +142,7 @@ class FrameSolver implements Service {
     } catch {
       const texts: string[] = [];
       for (const frame of frames) {
-        pulse.beat();
+        pulse.heartbeat();
         if (this.stopping.signal.aborted) break;
         texts.push(...(await this.solveInPool(turn, [frame]).catch((error) => [this.giveUp(site, frame, error)])));
       }

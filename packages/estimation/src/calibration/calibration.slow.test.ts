@@ -52,7 +52,7 @@ describe('from traffic', () => {
     expectTruthful(calibrateFromTraffic(tiny, sweeps), gainsDb, 0.09);
   });
 
-  test('whose paths fade, over several windows', () => {
+  test('whose paths fade, over several stretches', () => {
     const { sweeps, gainsDb } = recording(small, (random) => {
       const waves = drawScene(small, { paths: 3, levelsDb: [-8, -3], apart: 0.3 }, random);
       const faded = (wave: Wave): Wave => ({

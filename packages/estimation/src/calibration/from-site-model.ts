@@ -1,4 +1,4 @@
-// Offsets as the site model's port gains, from windows of sweeps in which the paths keep their directions.
+// Offsets as the site model's port gains, from stretches of sweeps in which the paths keep their directions.
 import type { Sweep } from '@fringewatch/field';
 import { calibrated } from '../calibrated.ts';
 import { HIDDEN_PATH_SHARE } from '../diagnostics/constants.ts';
@@ -11,7 +11,7 @@ import type { Fitted, PortOffset } from './calibration.ts';
 import { FAR_OFF_DB, MOST_SIGMA_DB } from './constants.ts';
 import { meanOf, medianOf, type PortLevel } from './levels.ts';
 import { dbDownOf, rippleDbOf } from './remarks.ts';
-import { offsetsOfWindow, type WindowOffsets, without } from './window-offsets.ts';
+import { offsetsOfStretch, type StretchOffsets, without } from './stretch-offsets.ts';
 
 export function fromSiteModel(site: PreparedSetup, read: Sweep[], levels: (PortLevel | null)[]): Fitted {
   const usualDb = medianOf(levels.map((level) => level?.meanDb));
@@ -22,14 +22,14 @@ export function fromSiteModel(site: PreparedSetup, read: Sweep[], levels: (PortL
   const sweeps = read
     .map((sweep) => calibrated(setup, sweep))
     .filter((sweep) => hasReading(without(setup, sweep, farOff)));
-  const all = split(sweeps, capacityOf(rowsOf(setup))).map((window) => offsetsOfWindow(setup, window, farOff));
-  // A window that leaves more than the lower median holds a change of scene, or a gap in the signal.
+  const all = split(sweeps, capacityOf(rowsOf(setup))).map((stretch) => offsetsOfStretch(setup, stretch, farOff));
+  // A stretch that leaves more than the lower median holds a change of scene, or a gap in the signal.
   const usualResidualDb = -medianOf(all.map(({ residualDb }) => -residualDb));
-  const windows = all.filter(({ residualDb }) => !(residualDb ** 2 > EXPLAINED_RATIO * usualResidualDb ** 2));
+  const stretches = all.filter(({ residualDb }) => !(residualDb ** 2 > EXPLAINED_RATIO * usualResidualDb ** 2));
 
-  // A steady reflection is the same in every window, so its share of the error doesn't average out.
-  const [steady, hidden] = (['steady', 'hidden'] as const).map((key) => medianOf(windows.map((each) => each[key])));
-  const offsets = pooled(windows).map(({ offsetDb, sigmaDb }) => ({
+  // A steady reflection is the same in every stretch, so its share of the error doesn't average out.
+  const [steady, hidden] = (['steady', 'hidden'] as const).map((key) => medianOf(stretches.map((each) => each[key])));
+  const offsets = pooled(stretches).map(({ offsetDb, sigmaDb }) => ({
     offsetDb,
     sigmaDb: sigmaDb && Math.hypot(sigmaDb, rippleDbOf(steady)),
   }));
@@ -48,10 +48,10 @@ function split(sweeps: Sweep[], longest: number): Sweep[][] {
   return Array.from({ length: count }, (_, index) => sweeps.slice(startOf(index), startOf(index + 1)));
 }
 
-/** Weighted means. Where the windows disagree by more than their sigmas, the sigmas grow to match. */
-function pooled(windows: WindowOffsets[]): PortOffset[] {
-  const ports = windows[0].offsets.map((_, port) => {
-    const known = windows
+/** Weighted means. Where the stretches disagree by more than their sigmas, the sigmas grow to match. */
+function pooled(stretches: StretchOffsets[]): PortOffset[] {
+  const ports = stretches[0].offsets.map((_, port) => {
+    const known = stretches
       .map(({ offsets }) => offsets[port])
       .flatMap(({ offsetDb, sigmaDb }) => (sigmaDb ? [{ offsetDb, weight: sigmaDb ** -2 }] : []));
     const weight = known.reduce((sum, each) => sum + each.weight, 0);

@@ -29,7 +29,7 @@ export function calibrateFromTraffic(setup: PreparedSetup, sweeps: Sweep[]): Cal
       objection ?? (sigmaDb <= MOST_SIGMA_DB ? undefined : `it leaves the offsets open by ${sigmaDb.toFixed(1)} dB`)
     );
   };
-  // Where one sweep fixes its own waves, they needn't hold for a window, and the fit is many times quicker.
+  // Where one sweep fixes its own waves, they needn't hold for a stretch, and the fit is many times quicker.
   const isLarge = sweeps[0].powersDbm.length > FEW_PORTS;
   const [first, second] = isLarge ? [fromFrames, fromSiteModel] : [fromSiteModel, fromFrames];
   let fitted = first(setup, sweeps, levels);

@@ -9,19 +9,19 @@ import type { FrameInformation } from './frame-information.ts';
 
 /** What is known of an offset without a recording. A pattern that the recording leaves open keeps this sigma. */
 const PRIOR_DB = 5;
-/** The overall level, and a gain trend that the model fits, are not the calibration's to set, and are held this near zero. */
+/** The overall level, and a gain trend that the model fits, are not the calibration's to set, and are kept this near zero. */
 const HELD_DB = 1e-3;
 
 export function jointStep(setup: PreparedSetup, frames: FrameInformation[]): PortOffset[] {
   const { offsetsDb } = setup;
   const { information, gradient, isKnown } = pooled(offsetsDb.length, frames);
-  const held = [offsetsDb.map(() => 1), ...geometryOf(setup, false).trendBasis].map((pattern) =>
+  const pinned = [offsetsDb.map(() => 1), ...geometryOf(setup, false).trendBasis].map((pattern) =>
     isKnown.map((known, port) => (known ? pattern[port] / offsetsDb.length / HELD_DB : 0)),
   );
   offsetsDb.forEach((offsetDb, port) => {
     information[port][port] += 1 / PRIOR_DB ** 2;
     gradient[port] += offsetDb / PRIOR_DB ** 2;
-    for (const pattern of held) {
+    for (const pattern of pinned) {
       pattern.forEach((value, other) => {
         information[port][other] += pattern[port] * value;
         gradient[port] += pattern[port] * value * offsetsDb[other];

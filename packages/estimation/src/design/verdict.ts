@@ -10,7 +10,7 @@ import {
 } from '@fringewatch/field';
 import { cosinesAt } from './scenes.ts';
 
-/** In direction cosines: 1.7° overhead. An array whose half beamwidth is less is held to that. */
+/** In direction cosines: 1.7° overhead. An array whose half beamwidth is less must meet that. */
 const OFFSET_TOLERANCE = 0.03;
 const LEVEL_TOLERANCE_DB = 2;
 const EXCUSED_SIGMAS = 4;

@@ -30,7 +30,7 @@ export const STEADY_PHASES = 0.85;
 /** Sigmas of χ². A symptom of combined sweeps costs only a second fit, so noise may show one in a hundred frames. */
 export const SYMPTOM_SIGMAS = 3;
 /** Of the residual that shared levels leave. A site model that leaves more has missed a path. */
-export const FAILED_WINDOW_RESIDUAL = 1.3;
+export const FAILED_STRETCH_RESIDUAL = 1.3;
 /** Of a sweep's power, 12 dB down. A path this strong matters to every user, so an estimate that may hide one is doubted. */
 export const HIDDEN_PATH_SHARE = 1 / 16;
 /** Of the paths' power. With less that turns from sweep to sweep, the sweeps are one pattern. */

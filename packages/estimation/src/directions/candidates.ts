@@ -76,9 +76,9 @@ function survivors(input: SceneAtSite, orientations: readonly Orientation[], rul
   const all = orientations.map((each) => candidateOn(input, each, rules)).filter((found) => found !== null);
   if (all.length < 2) return all;
   // Excused waves choose only between candidates that agree on all the others.
-  const isBeaten = (candidate: Candidate): boolean =>
+  const isOutdone = (candidate: Candidate): boolean =>
     all.some((other) => other.unseen.length < candidate.unseen.length && agree(candidate, other, isExcused));
-  const best = all.filter((candidate) => !isBeaten(candidate));
+  const best = all.filter((candidate) => !isOutdone(candidate));
   const isRepeat = (candidate: Candidate, earlier: Candidate): boolean =>
     agree(candidate, earlier, (wave) => isUnplaced(input, candidate, wave) && isUnplaced(input, earlier, wave));
   return best.filter((candidate, index) => !best.slice(0, index).some((earlier) => isRepeat(candidate, earlier)));

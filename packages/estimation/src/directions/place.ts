@@ -192,7 +192,7 @@ function outOfSight({ anchor, sector }: PreparedSetup): Reason {
   return {
     code: 'out-of-sight',
     message:
-      `Neither these waves nor their mirror image lie ${where} when held by the ${anchor.kind} anchor. ` +
+      `Neither these waves nor their mirror image lie ${where} when placed by the ${anchor.kind} anchor. ` +
       "The anchor may be wrong or rougher than stated, or another path may have taken its wave's place.",
   };
 }

@@ -11,7 +11,7 @@ import type { PreparedSetup } from '../prepared.ts';
 import { type BestFit, type FitOptions, withBestFit } from '../search/best-fit.ts';
 import type { Hypothesis } from '../selection/evidence.ts';
 import { showsCoupling } from './coupled-ports.ts';
-import { orWindow } from './window.ts';
+import { orSiteModel } from './combined-sweeps.ts';
 
 /** Fits the physical model to all ports at once. The sweeps must be calibrated. */
 export function fit(setup: PreparedSetup, allSweeps: Sweep[], options: FitOptions): Finding {
@@ -31,7 +31,7 @@ export function fit(setup: PreparedSetup, allSweeps: Sweep[], options: FitOption
   let { finding } = shared;
   // The site model takes no phase readings, and costs more than a small budget allows.
   if (suspicion && !options.coherent && options.budget === undefined)
-    finding = orWindow(setup, sweeps, options.maxComponents, finding, suspicion);
+    finding = orSiteModel(setup, sweeps, options.maxComponents, finding, suspicion);
   else if (suspicion) finding = { ...finding, reasons: [...finding.reasons, ...suspicion] };
   return sweeps.at(-1) === allSweeps.at(-1) ? finding : { ...finding, fittedDbm: setup.ports.map(() => null) };
 }

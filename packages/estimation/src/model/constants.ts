@@ -27,7 +27,7 @@ export const MOST_PHASE_VARIANCE_RATIO = 400;
 /** Geman-McClure's scale, in variances: a reading five sigmas out has a quarter of its weight. */
 export const CUTOFF_VARIANCES = 25;
 
-/** dB. Readings are held within this of their sweep's median, so that a wild one can't overflow single precision. */
+/** dB. Readings are kept within this of their sweep's median, so that a wild one can't overflow single precision. */
 export const WILDEST_DB = 60;
 /** dB. A sweep's scale ignores what lies further than this above its median: a few lying ports must not set it. */
 export const SCALE_CEILING_DB = 8;

@@ -29,7 +29,7 @@ export interface Parameter {
   basis?: Float32Array;
   /** Of a Gaussian prior. None when absent. */
   sigma?: number;
-  /** Paths before this one have it held, as the reference. A `site` parameter needs this path to be there. */
+  /** Paths before this one have it fixed, as the reference. A `site` parameter needs this path to be there. */
   firstPath?: number;
   /** The array can't see it, so it stays zero and isn't counted. */
   unseen?: boolean;

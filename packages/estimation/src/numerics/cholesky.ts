@@ -2,7 +2,7 @@
 export class Cholesky {
   private readonly lower: Float64Array;
 
-  /** `entry` is asked only for the lower triangle. A pivot that rounding has used up is held just above zero. */
+  /** `entry` is asked only for the lower triangle. A pivot that rounding has used up is kept just above zero. */
   constructor(
     readonly size: number,
     entry: (row: number, column: number) => number,

@@ -132,7 +132,7 @@ export class ReferenceOptimiser extends Optimiser {
 
   private step(equations: Equations, damping: number): { changes: Map<number, number>; promised: number } {
     const { matrix, right } = this.schurComplement(equations, damping);
-    // A floor that presses against zero is held there, so that the others' steps don't count on it moving.
+    // A floor that presses against zero is fixed there, so that the others' steps don't count on it moving.
     for (const index of this.floors()) {
       const at = equations.shared.indexOf(index);
       if (at >= 0 && this.parameters[index] <= 0 && right.get(at, 0) < 0) matrix.set(at, at, 1e12);

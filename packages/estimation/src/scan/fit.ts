@@ -15,7 +15,7 @@ export interface Fit {
   model: Model;
   /** Of a reading at the median level, in nepers². */
   variance: number;
-  /** The negative logarithm of the evidence. Fits compare when they have the same readings, weights and held parts. */
+  /** The negative logarithm of the evidence. Fits compare when they have the same readings, weights and fixed parts. */
   cost: number;
   /** Of the free parameters, in the order of their parts and terms. */
   precision: Cholesky;
@@ -26,7 +26,7 @@ export interface FitOptions {
   only?: number;
   holdsGains?: boolean;
   /** Give up as soon as the cost is clearly not going to fall under this. */
-  toBeat?: number;
+  rivalCost?: number;
 }
 
 export const unknownsOf = (part: Part, index: number): Unknown[] =>
@@ -54,7 +54,11 @@ export function posteriorOf(
   return { precision, slope, occam };
 }
 
-export function fit(readings: Readings, start: Model, { only, holdsGains, toBeat = Infinity }: FitOptions = {}): Fit {
+export function fit(
+  readings: Readings,
+  start: Model,
+  { only, holdsGains, rivalCost = Infinity }: FitOptions = {},
+): Fit {
   const isFree = (part: number): boolean => only === undefined || part === only;
   const unknowns = start.parts.flatMap((part, index) => (isFree(index) ? unknownsOf(part, index) : []));
   const rows = [...unknowns.keys()];
@@ -78,7 +82,7 @@ export function fit(readings: Readings, start: Model, { only, holdsGains, toBeat
     const { precision, slope, occam } = posteriorOf(equations, variance, { rows, unknowns, values });
     const result = { model, variance, precision, cost: objective + occam + price };
     const promise = dot(slope, precision.solve(slope)) / 2;
-    const isHopeless = steps > 1 && result.cost - 5 * Math.min(promise, 4 * fall) - 10 > toBeat;
+    const isHopeless = steps > 1 && result.cost - 5 * Math.min(promise, 4 * fall) - 10 > rivalCost;
     if (steps === MOST_STEPS || isHopeless || (steps > 0 && Math.min(promise, fall) < SETTLED)) return result;
     for (; state.model === model; damping *= 10) {
       if (damping > 1e3) return result;

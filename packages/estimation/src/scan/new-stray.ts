@@ -17,9 +17,9 @@ import {
 } from './model.ts';
 import type { Complexes, Readings, ScanFrame } from './readings.ts';
 import { curvatureShape, waveBases, waveShape } from './terms.ts';
-import { shareWeights, type Window } from './windows.ts';
+import { shareWeights, type Subaperture } from './subapertures.ts';
 
-/** Peaks that are followed up, in the widest window and in each of the others. Without phase they come in pairs. */
+/** Peaks that are followed up, in the widest subaperture and in each of the others. Without phase they come in pairs. */
 const PEAKS = { widest: 4, others: 2 };
 /** This many of them are then fitted together with the rest of the model. */
 const FINALISTS = 2;
@@ -71,22 +71,22 @@ function residualField(readings: Readings, model: Model): Complexes & { informat
   return { re, im, information, variance: varianceOf(readings, prediction) };
 }
 
-/** About the evidence that the highest peak of noise has in a window. */
-const chanceOf = ({ axes }: Window): number => Math.log(1 + binsOf(axes) / 4 ** axes.length);
+/** About the evidence that the highest peak of noise has in a subaperture. */
+const chanceOf = ({ axes }: Subaperture): number => Math.log(1 + binsOf(axes) / 4 ** axes.length);
 
 /** The amplitude, against the direct wave, under which a stray may have been missed. */
-export function detectionLimitOf(windows: readonly Window[], model: Model): number | undefined {
-  const window = windows.find(({ isSearched }) => isSearched);
-  if (!window) return undefined;
-  const { information, variance } = residualField(window.readings, model);
+export function detectionLimitOf(subapertures: readonly Subaperture[], model: Model): number | undefined {
+  const subaperture = subapertures.find(({ isSearched }) => isSearched);
+  if (!subaperture) return undefined;
+  const { information, variance } = residualField(subaperture.readings, model);
   // A stray's Occam factor is about twice the logarithm of the beams that are searched.
-  const evidence = 2 * chanceOf(window) + STRAY_PRICE + 8;
+  const evidence = 2 * chanceOf(subaperture) + STRAY_PRICE + 8;
   return Math.sqrt((2 * evidence * variance) / information);
 }
 
-/** The model with a stray added at each of the window's highest peaks. */
-function startsIn(window: Window, model: Model, count: number): Model[] {
-  const { readings, axes } = window;
+/** The model with a stray added at each of the subaperture's highest peaks. */
+function startsIn(subaperture: Subaperture, model: Model, count: number): Model[] {
+  const { readings, axes } = subaperture;
   const { frame } = readings;
   const bases = waveBases(frame).map((basis) => basis(readings));
   const { re, im, information, variance } = residualField(readings, model);
@@ -102,37 +102,37 @@ function startsIn(window: Window, model: Model, count: number): Model[] {
       const [cos, sin] = [phases.map(Math.cos), phases.map(Math.sin)];
       const [inPhase, quadrature] = [dot(re, cos) + dot(im, sin), dot(im, cos) - dot(re, sin)];
       const amplitude = Math.hypot(inPhase, quadrature) / information;
-      if (!((amplitude ** 2 * information) / (2 * variance) > chanceOf(window))) return [];
+      if (!((amplitude ** 2 * information) / (2 * variance) > chanceOf(subaperture))) return [];
       const values = [Math.log(Math.min(amplitude, 0.9)), Math.atan2(quadrature, inPhase), ...offset];
       return withPart(model, model.parts.length, [{ shape: waveShape(frame), values }]);
     });
 }
 
 /** The best fit with one more stray, whether or not it is better than `present`. None if no peak is above chance. */
-export function withNewStray(windows: readonly Window[], present: Fit): Fit | undefined {
-  shareWeights(windows);
-  const { readings } = windows[0];
+export function withNewStray(subapertures: readonly Subaperture[], present: Fit): Fit | undefined {
+  shareWeights(subapertures);
+  const { readings } = subapertures[0];
   const { frame } = readings;
   const only = present.model.parts.length;
-  const widest = windows.findIndex(({ isSearched }) => isSearched);
+  const widest = subapertures.findIndex(({ isSearched }) => isSearched);
   const isDistinct = ({ model }: Fit): boolean => hasDistinctStrays(frame, model);
   const byCost = (a: Fit, b: Fit): number => a.cost - b.cost;
 
-  const held: Fit[] = [];
-  windows.forEach((window, index) => {
-    if (!window.isSearched) return;
-    for (let model of startsIn(window, present.model, index === widest ? PEAKS.widest : PEAKS.others)) {
+  const screened: Fit[] = [];
+  subapertures.forEach((subaperture, index) => {
+    if (!subaperture.isSearched) return;
+    for (let model of startsIn(subaperture, present.model, index === widest ? PEAKS.widest : PEAKS.others)) {
       if (index > widest) model = withShape(model, only, curvatureShape(frame, 2));
-      for (const wider of windows.slice(1, index + 1).reverse())
+      for (const wider of subapertures.slice(1, index + 1).reverse())
         model = fit(wider.readings, model, { only, holdsGains: true }).model;
-      const toBeat = held[FINALISTS - 1]?.cost;
-      held.push(...[fit(readings, model, { only, toBeat })].filter(isDistinct));
-      held.sort(byCost);
+      const rivalCost = screened[FINALISTS - 1]?.cost;
+      screened.push(...[fit(readings, model, { only, rivalCost })].filter(isDistinct));
+      screened.sort(byCost);
     }
   });
   let best: Fit | undefined;
-  for (const { model } of held.slice(0, FINALISTS)) {
-    const whole = fit(readings, model, { toBeat: Math.min(present.cost, best?.cost ?? Infinity) });
+  for (const { model } of screened.slice(0, FINALISTS)) {
+    const whole = fit(readings, model, { rivalCost: Math.min(present.cost, best?.cost ?? Infinity) });
     if (isDistinct(whole) && whole.cost < (best?.cost ?? Infinity)) best = whole;
   }
   return best;

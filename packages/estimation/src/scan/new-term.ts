@@ -64,13 +64,13 @@ export function withNewTerm(readings: Readings, present: Fit, { leastGain = 0, l
   const offers = offersFor(readings, present.model).filter(({ shape }) => isLastResort(readings, shape) === lastResort);
   if (offers.length === 0) return undefined;
   const promises = promisesOf(readings, present, offers);
-  const toBeat = present.cost - leastGain;
+  const rivalCost = present.cost - leastGain;
   const promising = indexes(offers.length)
     .filter((at) => promises[at] > leastGain)
     .sort((a, b) => promises[b] - promises[a]);
   for (const at of promising.slice(0, TRIED)) {
-    const tried = fit(readings, withShape(present.model, offers[at].part, offers[at].shape), { toBeat });
-    if (tried.cost < toBeat && hasDistinctStrays(readings.frame, tried.model)) return tried;
+    const tried = fit(readings, withShape(present.model, offers[at].part, offers[at].shape), { rivalCost });
+    if (tried.cost < rivalCost && hasDistinctStrays(readings.frame, tried.model)) return tried;
   }
   return undefined;
 }

@@ -80,7 +80,7 @@ function rescalingsOf(readings: Readings, model: Model): Model[] {
 
 /** The fit with one stray on the other side. */
 export const withFlip = (readings: Readings, { model, cost }: Fit, stray: number): Fit =>
-  fit(readings, withPart(model, stray, flipped(model.parts[stray])), { toBeat: cost });
+  fit(readings, withPart(model, stray, flipped(model.parts[stray])), { rivalCost: cost });
 
 /** A better fit that has no more strays, if there is one. */
 export function revised(readings: Readings, present: Fit, { triesSides }: { triesSides: boolean }): Fit | undefined {
@@ -91,7 +91,7 @@ export function revised(readings: Readings, present: Fit, { triesSides }: { trie
     ...exchangesOf(readings, present.model),
     ...rescalingsOf(readings, present.model),
   ]) {
-    const tried = fit(readings, model, { toBeat: present.cost });
+    const tried = fit(readings, model, { rivalCost: present.cost });
     if (isBetter(tried)) return tried;
   }
   const strays = straysOf(present.model);

@@ -9,7 +9,7 @@ import { revised } from './revise.ts';
 import { waveShape } from './terms.ts';
 import { bearableErrorOf, wanderOf } from './wander.ts';
 import { reweigh } from './weights.ts';
-import { windowsOf } from './windows.ts';
+import { subaperturesOf } from './subapertures.ts';
 
 const MOST_ROUNDS = 60;
 /** Up to this many strays, sides are tried in every round. With more, that waits until nothing else helps. */
@@ -33,7 +33,7 @@ const isSideband = (readings: Readings, before: Model, after: Model): boolean =>
 
 export function search(readings: Readings, start: Model, mostStrays: number): Found {
   const { frame } = readings;
-  const windows = windowsOf(readings, frame.reaches.length);
+  const subapertures = subaperturesOf(readings, frame.reaches.length);
   const hasRoom = ({ model }: Fit): boolean =>
     sizeOf(model) + waveShape(frame).parameters.length <= freedomOf(readings) / 2;
   const hasWork = (): boolean => frame.work < MOST_WORK;
@@ -41,7 +41,7 @@ export function search(readings: Readings, start: Model, mostStrays: number): Fo
   for (let round = 1; ; round++) {
     const outliers = reweigh(readings, model);
     const present = fit(readings, model);
-    const candidate = hasRoom(present) ? withNewStray(windows, present) : undefined;
+    const candidate = hasRoom(present) ? withNewStray(subapertures, present) : undefined;
     const withStray = candidate && isSideband(readings, present.model, candidate.model) ? undefined : candidate;
     const strayGain = Math.max(0, present.cost - (withStray?.cost ?? Infinity));
     const isFull = straysOf(model).length >= mostStrays;
@@ -62,7 +62,7 @@ export function search(readings: Readings, start: Model, mostStrays: number): Fo
     if (isSettled || round === MOST_ROUNDS || !hasWork()) {
       const beyond = isFull && strayGain > 0 ? withStray : undefined;
       const isCutShort = !isSettled || !hasWork();
-      return { best, beyond, isCutShort, outliers, detectionLimit: detectionLimitOf(windows, best.model) };
+      return { best, beyond, isCutShort, outliers, detectionLimit: detectionLimitOf(subapertures, best.model) };
     }
     model = best.model;
   }

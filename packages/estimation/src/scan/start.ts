@@ -4,7 +4,7 @@ import { fit, withGainsSettled } from './fit.ts';
 import { DIRECT, type Model, termOf, withShape } from './model.ts';
 import { type Readings, runsOf } from './readings.ts';
 import { curvatureShape, tiltShape, waveBases } from './terms.ts';
-import { type Window, windowsOf } from './windows.ts';
+import { type Subaperture, subaperturesOf } from './subapertures.ts';
 
 /** The direct wave's direction is looked for at up to this many frequencies. */
 const FREQUENCIES = 4;
@@ -15,12 +15,12 @@ export function startOf(readings: Readings): Model {
   const bare = withGainsSettled(readings, { parts: [[], []], gains });
   if (!readings.phasor) return bare;
 
-  const windows = windowsOf(readings, frame.halfWidths.length);
-  const fits = windows.flatMap((window, index) => {
-    if (!window.isSearched) return [];
-    const tilt = { shape: tiltShape(frame), values: strongestDirection(window) };
+  const subapertures = subaperturesOf(readings, frame.halfWidths.length);
+  const fits = subapertures.flatMap((subaperture, index) => {
+    if (!subaperture.isSearched) return [];
+    const tilt = { shape: tiltShape(frame), values: strongestDirection(subaperture) };
     let model = withShape({ ...bare, parts: [[tilt], []] }, DIRECT, curvatureShape(frame, 2));
-    for (const wider of windows.slice(1, index + 1).reverse())
+    for (const wider of subapertures.slice(1, index + 1).reverse())
       model = fit(wider.readings, withGainsSettled(wider.readings, model)).model;
     return fit(readings, withGainsSettled(readings, model));
   });
@@ -28,7 +28,7 @@ export function startOf(readings: Readings): Model {
   return fits.reduce((best, other) => (other.cost < best.cost ? other : best)).model;
 }
 
-function strongestDirection({ readings, axes }: Window): number[] {
+function strongestDirection({ readings, axes }: Subaperture): number[] {
   const { frame, phasor } = readings;
   const periodogram = new Periodogram(axes);
   const bases = waveBases(frame).map((basis) => basis(readings));

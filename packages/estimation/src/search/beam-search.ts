@@ -161,8 +161,8 @@ export class BeamSearch {
     let leastLoss = incumbentLoss;
     for (const start of starts) {
       if (this.exhausted) break;
-      const lossToBeat = width === 1 ? 0 : (fits[width - 1]?.loss ?? Infinity);
-      const fit = this.fitter.refine(start, ROUGH, Math.max(lossToBeat, leastLoss * margin));
+      const rivalLoss = width === 1 ? 0 : (fits[width - 1]?.loss ?? Infinity);
+      const fit = this.fitter.refine(start, ROUGH, Math.max(rivalLoss, leastLoss * margin));
       if (fit.score === Infinity) continue;
       this.note(fit);
       leastLoss = Math.min(leastLoss, fit.loss);

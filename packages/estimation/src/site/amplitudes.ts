@@ -1,4 +1,4 @@
-// One look's amplitudes, with everything else held.
+// One look's amplitudes, with everything else fixed.
 import { MAY_LEAD, PLAUSIBLE_SIGMAS } from './constants.ts';
 import type { Forward } from './forward.ts';
 import { openProcess, type Process } from './model.ts';
@@ -110,7 +110,7 @@ export function linearised(
   return { factor, step };
 }
 
-/** Gauss-Newton from one start. It gives up once it can't hope to beat `rival`. */
+/** Gauss-Newton from one start. It gives up once it can't hope to do better than `rival`. */
 export function refined(
   forward: Forward,
   start: Float64Array,

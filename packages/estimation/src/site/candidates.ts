@@ -78,12 +78,12 @@ export function candidatesOf(
 
 /** Where a newcomer would lie if the known paths were still as in the `last` look before it came, as they are on a slow link. */
 export function intrudersOf(rows: Rows, hypothesis: Hypothesis, last: Look, looks: readonly Look[]): Offset[] {
-  const held = copyOf(hypothesis);
-  const amplitudes = amplitudesIn(held, last);
-  const [before, now] = [last, looks[0]].map((look) => [...new Forward(rows, held).load(look).present]);
+  const unchanged = copyOf(hypothesis);
+  const amplitudes = amplitudesIn(unchanged, last);
+  const [before, now] = [last, looks[0]].map((look) => [...new Forward(rows, unchanged).load(look).present]);
   if (!amplitudes || before.join() !== now.join()) return [];
-  for (const look of looks) storeAmplitudes(held, look, now, amplitudes);
-  return scanned(rows, held, looks, 2, looks.length);
+  for (const look of looks) storeAmplitudes(unchanged, look, now, amplitudes);
+  return scanned(rows, unchanged, looks, 2, looks.length);
 }
 
 /** The offsets of the best scenes that a look gives alone, each with the strongest first. */

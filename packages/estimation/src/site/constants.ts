@@ -13,7 +13,7 @@ export const DRIFT_SWEEPS = 1000;
 export const SIGNATURE_SIGMA = 0.04;
 /** An array may instead be calibrated, and stand in the open. The variances of its gains and signatures are then this share. */
 export const CALIBRATED_SHARE = 1 / 36;
-/** Each of those is held as firmly as so many more ports would show it, and can't be learnt as more than these. */
+/** Each of those is believed as firmly as so many more ports would show it, and can't be learnt as more than these. */
 export const USUAL_VALUES = 3;
 export const MOST_SIGMAS = { gain: 0.7, slope: 0.08, drift: 0.08, response: 0.7, level: 0.6, phase: 0.9 };
 /** Cosine shapes in a port's frequency response. With more, it could imitate any reflection. */
@@ -69,7 +69,7 @@ export const MOST_WORK = 1e9;
 export const UNUSABLE_RESIDUAL_DB = 2.3;
 /** Of the model's residual. Where single frames mostly leave less, each is a new scene, and they stand. */
 export const SINGLE_FRAME_RESIDUAL = 0.5;
-/** dB. A model that is already in use is held against a single frame only if it leaves more than this. */
+/** dB. A model that is already in use is compared with a single frame only if it leaves more than this. */
 export const SINGLE_FRAME_LEAST_DB = 1.5;
 
 // Evidence.

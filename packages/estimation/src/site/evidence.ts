@@ -81,7 +81,7 @@ export class Evidence {
     return this.work > MOST_WORK;
   }
 
-  /** A quick score, on some of the looks and with most of the array held. */
+  /** A quick score, on some of the looks and with most of the array fixed. */
   screen(start: Hypothesis, looks: readonly Look[], freedom: Freedom, rival = Infinity): Scored {
     solveAmplitudes(this.rows, start, looks);
     return this.refine(start, looks, freedom, STEPS.screen, rival);

@@ -71,7 +71,7 @@ function withReturn(evidence: Evidence, hypothesis: Hypothesis, ended: Path, fro
   return richer;
 }
 
-/** The best account of the looks since a change, with the array held. Two paths may come at once. Only a `sure` one can jump. */
+/** The best account of the looks since a change, with the array fixed. Two paths may come at once. Only a `sure` one can jump. */
 export function explanationOf(
   evidence: Evidence,
   old: Hypothesis,

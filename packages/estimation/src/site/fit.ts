@@ -160,7 +160,7 @@ class Fitting {
     return this.arrivals.length > 0 ? checked : undefined;
   }
 
-  /** Arrivals are sought with the array held, so the weaker of two may be no more than the stronger one's signature. */
+  /** Arrivals are sought with the array fixed, so the weaker of two may be no more than the stronger one's signature. */
   confirmed(named: Hypothesis): Scored {
     const both = this.search.score(named);
     const [weaker, stronger] = both.hypothesis.paths

@@ -75,7 +75,7 @@ export interface Observation {
   latest?: SweepEstimate;
   changes: Change[];
   /** The frame alone fits far better than the new model does, so the site has no lasting scene, and the model should go. */
-  isBeaten?: true;
+  areFramesBetter?: true;
   /** The model has been fitted anew. */
   isRefitted: boolean;
   /** The readings have left the model, and an explanation is to be expected. */

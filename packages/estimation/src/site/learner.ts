@@ -69,7 +69,7 @@ export class Learner {
     if (fit?.model && state.model && fit.model.residualDb > SINGLE_FRAME_LEAST_DB) {
       const aloneDb = (yield* observing.alone(true)) ?? Infinity;
       if (aloneDb < SINGLE_FRAME_RESIDUAL * fit.model.residualDb)
-        return { ...observation, latest: undefined, isBeaten: true };
+        return { ...observation, latest: undefined, areFramesBetter: true };
     }
     if (fit?.model) {
       observation.changes.push(
@@ -197,8 +197,8 @@ export class Learner {
     // A combined frame can't fit well by chance, so one that does is enough.
     const aloneUsualDb =
       frameSweeps > 1 ? Math.min(...sound) : sound.length > state.aloneDb.length / 5 ? median(sound) : Infinity;
-    const isBeaten = aloneUsualDb < SINGLE_FRAME_RESIDUAL * residualDb - 0.01;
-    if (residualDb < UNUSABLE_RESIDUAL_DB && !isBeaten) return fit;
+    const areFramesBetter = aloneUsualDb < SINGLE_FRAME_RESIDUAL * residualDb - 0.01;
+    if (residualDb < UNUSABLE_RESIDUAL_DB && !areFramesBetter) return fit;
     state.dueAt = state.at + Math.min(FITS.most, FITS.least * 2 ** state.attempts++);
     return undefined;
   }

@@ -55,7 +55,7 @@ export class Posterior {
   readonly equations: NormalEquations;
   /** Per look, as of the last linearisation. */
   fits: LookFit[] = [];
-  /** Per path: where its offset's unknowns start among the shared ones, followed by its `driftScale`; −1 if it is held. */
+  /** Per path: where its offset's unknowns start among the shared ones, followed by its `driftScale`; −1 if it is fixed. */
   readonly offsetAt: number[];
   /** By path and stage, the same of a process's mean. */
   readonly meanAt: number[][];
@@ -119,7 +119,7 @@ export class Posterior {
     });
   }
 
-  /** Steps until the score settles, or until it can't hope to beat `rival`. The best step's result is kept. */
+  /** Steps until the score settles, or until it can't hope to do better than `rival`. The best step's result is kept. */
   refine(mostSteps: number, rival = Infinity): this {
     this.linearise();
     let best = { score: this.score, hypothesis: this.hypothesis, amplitudes: this.amplitudes, fits: this.fits };

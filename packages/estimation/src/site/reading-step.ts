@@ -23,11 +23,11 @@ const EARLIER_PATTERNS = 4;
 /** Splits the keyframes, in the order given, into at most `count` runs of at least so many sweeps. */
 function runsOf(keyframes: readonly Keyframe[], sweeps: number, count: number): Keyframe[][] {
   const runs: Keyframe[][] = [];
-  for (let [start, end, held] = [0, 0, 0]; end < keyframes.length && runs.length < count;) {
-    held += keyframes[end++].sweeps;
-    if (held < sweeps) continue;
+  for (let [start, end, gathered] = [0, 0, 0]; end < keyframes.length && runs.length < count;) {
+    gathered += keyframes[end++].sweeps;
+    if (gathered < sweeps) continue;
     runs.push(keyframes.slice(start, end));
-    [start, held] = [end, 0];
+    [start, gathered] = [end, 0];
   }
   return runs;
 }

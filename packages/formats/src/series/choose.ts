@@ -65,7 +65,7 @@ export function chooseSeries(all: readonly Series[], site: NamedSite): Choice {
     Number(labels.some(({ value }) => ` ${wordsOf(value).join(' ')} `.includes(siteWords)));
   const ranked = rivals.map((series) => ({ series, rank: rankOf(series), kind: kindOf(series) }));
   const best = new Map<string, (typeof ranked)[number]>();
-  const beaten = new Map<string, Label>();
+  const outranked = new Map<string, Label>();
   const ties: [Series, Series][] = [];
   for (const one of ranked.sort((a, b) => b.rank - a.rank)) {
     const channel = `${one.series.port} ${one.series.frequency?.text}`;
@@ -73,10 +73,10 @@ export function chooseSeries(all: readonly Series[], site: NamedSite): Choice {
     best.set(channel, winner);
     if (winner.kind === one.kind) continue;
     if (winner.rank === one.rank) ties.push([winner.series, one.series]);
-    else beaten.set(one.kind, differing(one.series, winner.series));
+    else outranked.set(one.kind, differing(one.series, winner.series));
   }
   // A kind that lost at one port must not stand in at a port that lacks the better one.
-  const [first] = leaveOut((series) => beaten.get(kindOf(series)));
+  const [first] = leaveOut((series) => outranked.get(kindOf(series)));
 
   const tie = ties.find((pair) => pair.every((series) => !leftOut.has(series)));
   if (tie) {

@@ -76,7 +76,7 @@ export class RedisConnection {
       client.on('close', () => this.lose(this.lastError));
     }
     this.firstAnswer = new Promise((resolve) => (this.answered = resolve));
-    void this.keepBeating();
+    void this.sendHeartbeats();
   }
 
   /** Channels are not kept apart by database, as keys are. */
@@ -121,10 +121,10 @@ export class RedisConnection {
     this.answered();
   }
 
-  private async keepBeating(): Promise<void> {
+  private async sendHeartbeats(): Promise<void> {
     while (!this.closed) {
       if (this.commands.status === 'ready' && this.listener.status === 'ready') {
-        await this.beat().catch((error) => {
+        await this.heartbeat().catch((error) => {
           if (error instanceof InputError) this.refusal = error;
           this.lose(messageOf(error));
         });
@@ -133,7 +133,7 @@ export class RedisConnection {
     }
   }
 
-  private async beat(): Promise<void> {
+  private async heartbeat(): Promise<void> {
     const returning = this.problem !== undefined;
     const { era } = this;
     if (returning) {

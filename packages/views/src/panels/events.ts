@@ -50,8 +50,8 @@ export function eventsPanel(
       { class: 'when' },
       event.time === null ? `${frameNoun(layout)} ${at}` : clock(at),
     );
-    const held = event.silenced === true && html('span', { class: 'notes' }, ' (silenced)');
-    const row = html('li', {}, eventBadge(event), when, html('p', {}, event.message, held));
+    const silenced = event.silenced === true && html('span', { class: 'notes' }, ' (silenced)');
+    const row = html('li', {}, eventBadge(event), when, html('p', {}, event.message, silenced));
     if (seek) row.addEventListener('click', () => seek(at, event));
     return row;
   }

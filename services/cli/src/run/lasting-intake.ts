@@ -8,7 +8,7 @@ type Collection = Parameters<Bus['collect']>[0];
  */
 export class LastingIntake {
   holding = false;
-  private readonly held = new Map<string, { collection: Collection; service: Service }>();
+  private readonly byTopic = new Map<string, { collection: Collection; service: Service }>();
 
   around(context: ServiceContext): ServiceContext {
     const { mqtt } = context;
@@ -23,15 +23,15 @@ export class LastingIntake {
 
   private collect(mqtt: Bus, collection: Collection): Service {
     const { topic } = collection;
-    const current = (): Collection => this.held.get(topic)?.collection ?? collection;
+    const current = (): Collection => this.byTopic.get(topic)?.collection ?? collection;
     const service =
-      this.held.get(topic)?.service ??
+      this.byTopic.get(topic)?.service ??
       mqtt.collect({
         ...collection,
         accept: (message) => current().accept(message),
         store: (values) => current().store(values),
       });
-    this.held.set(topic, { collection, service });
+    this.byTopic.set(topic, { collection, service });
     return { stop: () => (this.holding ? Promise.resolve() : service.stop()) };
   }
 }

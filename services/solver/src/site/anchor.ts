@@ -38,7 +38,7 @@ export function chooseAnchor(state: SiteState, mean: TrackedScene, context: Cont
     !holder ||
     (holder.status === 'candidate' && holder.pathId === undefined) ||
     (learning && !state.learning?.keepsAnchor);
-  const held = tracks.findIndex((track) => track === holder);
+  const holderAt = tracks.findIndex((track) => track === holder);
 
   if (prepared.anchor?.kind === 'lowest' && (isOpen || !state.anchor?.isKnown)) {
     const lowest = anchorWaveOf(prepared, scene);
@@ -51,11 +51,12 @@ export function chooseAnchor(state: SiteState, mean: TrackedScene, context: Cont
     const isClose =
       runnerUp !== undefined && scene.waves[winner].powerDbm - scene.waves[runnerUp].powerDbm < CONTEST_DB;
     moveTo(winner, true, isClose ? tracks[runnerUp].id : undefined);
-  } else if (held >= 0 && state.anchor?.contender !== undefined) {
+  } else if (holderAt >= 0 && state.anchor?.contender !== undefined) {
     // It leaves its path only for a contender, and only when the sky shows that the choice between them was wrong.
     const other = tracks.findIndex(({ id }) => id === state.anchor?.contender);
-    if (other < 0 || scene.waves[held].powerDbm - scene.waves[other].powerDbm > TIE_DB) delete state.anchor.contender;
-    else if (!fitsSky(held) && fitsSky(other)) moveTo(other, true, holder.id);
+    if (other < 0 || scene.waves[holderAt].powerDbm - scene.waves[other].powerDbm > TIE_DB)
+      delete state.anchor.contender;
+    else if (!fitsSky(holderAt) && fitsSky(other)) moveTo(other, true, holder.id);
   }
   keepImage(state, mean, context);
 }

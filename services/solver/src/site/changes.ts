@@ -18,7 +18,7 @@ import { descriptionsOf } from './descriptions.ts';
 import { trackedSceneOf } from './learnt-frames.ts';
 import { movedCosinesOf } from './move-threshold.ts';
 import { findMoves } from './moves.ts';
-import { placeHeld } from './placing.ts';
+import { placeOnAnchor } from './placing.ts';
 import type { Place, SiteState, Track } from './state.ts';
 import { anchorTrackOf, assignTracks, isModelled } from './tracks.ts';
 import { decibelsOf, lengthOf, minus, sum, times } from './vectors.ts';
@@ -219,11 +219,11 @@ function describe(state: SiteState, context: Context): void {
     trackedSceneOf(state, state.learner.drifts, levels, context);
   const { scene, tracks } = meanScene();
   chooseAnchor(state, { scene, tracks }, context);
-  keepOrientation(state, placeHeld(state, tracks, [scene], context), scene, context);
+  keepOrientation(state, placeOnAnchor(state, tracks, [scene], context), scene, context);
   updatePlaces(state, context);
   const anchor = tracks.findIndex(({ id }) => id === state.anchor?.track);
   const descriptions = descriptionsOf(
-    placeHeld(state, tracks, [meanScene().scene], context),
+    placeOnAnchor(state, tracks, [meanScene().scene], context),
     anchor < 0 ? tracks : undefined,
   );
   const anchorDbm = anchor < 0 ? scene.waves[0].powerDbm - tracks[0].relativeDb : scene.waves[anchor].powerDbm;

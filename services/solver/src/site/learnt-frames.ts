@@ -4,7 +4,7 @@ import { type Drifts, type PathLevel, sceneOfModel, type SweepEstimate, verdictO
 import type { Scene } from '@fringewatch/field';
 import { PLAIN_DB } from './constants.ts';
 import type { Context } from './context.ts';
-import { type Placed, placeHeld, withPlacement } from './placing.ts';
+import { type Placed, placeOnAnchor, withPlacement } from './placing.ts';
 import type { Tracked } from './single-frames.ts';
 import type { SiteState, Track } from './state.ts';
 
@@ -40,7 +40,7 @@ export function trackLearntFrame(
   const { levels, reasons, detectionLimitDbm } = verdictOf(context.learner.rows, model!, sweep);
   const placementOf = (paths: readonly PathLevel[]): TrackedScene & { placed: Placed } => {
     const { scene, tracks } = trackedSceneOf(state, drifts, paths, context, sweep.delaySeconds);
-    return { scene, tracks, placed: placeHeld(state, tracks, [scene], context) };
+    return { scene, tracks, placed: placeOnAnchor(state, tracks, [scene], context) };
   };
   const all = placementOf(levels);
   // A weak wave that can't be in the sky is the array's doing, and must not cost the others their bearings.

@@ -17,7 +17,12 @@ import type { SiteState, Track } from './state.ts';
 export type Placed = Placement & { reasons: Reason[] };
 
 /** `tracks` are those of the first scene's waves. */
-export function placeHeld({ anchor }: SiteState, tracks: readonly Track[], scenes: Scene[], context: Context): Placed {
+export function placeOnAnchor(
+  { anchor }: SiteState,
+  tracks: readonly Track[],
+  scenes: Scene[],
+  context: Context,
+): Placed {
   const { prepared } = context;
   if (!anchor) return place(prepared, scenes);
   const waveOf = (track?: number): number => tracks.findIndex(({ id }) => id === track);

@@ -1,7 +1,7 @@
 // A frame's own estimate, where the site model has none: its waves get tracks, and the anchor stays with its path.
 import type { Estimate, SolvedFrame } from '@fringewatch/contracts';
 import { mirrored, place } from '@fringewatch/estimation';
-import { placeHeld, withPlacement } from './placing.ts';
+import { placeOnAnchor, withPlacement } from './placing.ts';
 import type { Context } from './context.ts';
 import type { SiteState, Track } from './state.ts';
 import { align } from './association.ts';
@@ -27,7 +27,7 @@ export function trackSingleFrame(state: SiteState, { estimate, scenes }: SolvedF
   const ofPlacing = estimate.reasons.length > 0 ? place(context.prepared, scenes).reasons : [];
   const reasons = estimate.reasons.filter(({ code }) => !ofPlacing.some((reason) => reason.code === code));
   const oriented = alignment.sign < 0 ? scenes.map(mirrored) : scenes;
-  const placed = placeHeld(state, tracks, oriented, context);
+  const placed = placeOnAnchor(state, tracks, oriented, context);
   return {
     estimate: withPlacement({ ...estimate }, placed, tracks, reasons, context),
     tracks,

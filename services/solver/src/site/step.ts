@@ -102,7 +102,7 @@ export class SiteSolver {
       observingOf(context, timeMs, (isDeciding) => residualAloneOf(input, site, prepared, solved, isDeciding)),
     );
     const observation = yield* onTimetable(state, sweeps.length, context, steps);
-    if (observation.isBeaten) restartLearner(state, false);
+    if (observation.areFramesBetter) restartLearner(state, false);
     const stated =
       state.learner.model && observation.presence === 'present' ? changesOf(state, observation, context) : [];
     if (state.learner.model) delete state.unmodelledSweeps;

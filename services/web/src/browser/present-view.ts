@@ -11,8 +11,8 @@ const MOST_SILENT_SHARE = 0.25;
 
 function rangeOf(samples: Sample[], span: Span, silentMs: number): [number, number] {
   const lastMs = samples.at(-1)?.[0] ?? Date.now();
-  const heldMs = Math.max(LEAST_SHARE * span.stepMs * span.steps, lastMs - (samples.at(0)?.[0] ?? lastMs));
-  return [lastMs - heldMs, lastMs + Math.min(silentMs, MOST_SILENT_SHARE * heldMs)];
+  const shownMs = Math.max(LEAST_SHARE * span.stepMs * span.steps, lastMs - (samples.at(0)?.[0] ?? lastMs));
+  return [lastMs - shownMs, lastMs + Math.min(silentMs, MOST_SILENT_SHARE * shownMs)];
 }
 
 /** A site as it is now, kept up from each update's changes. */

@@ -45,9 +45,9 @@ export const hasValue = (take: Take, column: number): boolean =>
 /** Whether the sweep holds these very readings. */
 export function holds(open: OpenSweep, take: Take): boolean {
   return take.ports.every((port, column) => {
-    const held = open.takes.find(({ ports }) => ports.includes(port));
-    if (!held || (take.timed && held.timeMs !== take.timeMs)) return false;
-    return held.powersDbm[held.ports.indexOf(port)] === take.powersDbm[column];
+    const earlier = open.takes.find(({ ports }) => ports.includes(port));
+    if (!earlier || (take.timed && earlier.timeMs !== take.timeMs)) return false;
+    return earlier.powersDbm[earlier.ports.indexOf(port)] === take.powersDbm[column];
   });
 }
 

@@ -9,7 +9,7 @@ import { periodicitiesOf, readingsNeededFor, standingWaveOf } from './periodicit
 import { NOTHING_DB, scenesOf } from './scenes.ts';
 import { triangulate } from './triangles.ts';
 
-/** Errors as shares of the mean power. Between these two, the error is held against the lines' own scatter. */
+/** Errors as shares of the mean power. Between these two, the error is compared with the lines' own scatter. */
 const ALWAYS_GOOD = 1e-3;
 const NEVER_GOOD = 0.07;
 const TIMES_SCATTER = 2;

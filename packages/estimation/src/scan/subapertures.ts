@@ -6,24 +6,24 @@ import { MOST_BINS } from './constants.ts';
 import { picked, type Readings, selection } from './readings.ts';
 import { waveBases } from './terms.ts';
 
-/** From one window to the next. The phase of a curved front then doubles at the edge, which a fit can follow. */
+/** From one subaperture to the next. The phase of a curved front then doubles at the edge, which a fit can follow. */
 const SHRINK = Math.SQRT1_2;
-/** Windows go on for this many steps past the widest that can be searched. */
+/** Subapertures go on for this many steps past the widest that can be searched. */
 const STEPS = 4;
 const LEAST = { readings: 16, wavelengths: 2 };
 
-export interface Window {
+export interface Subaperture {
   readings: Readings;
   /** Its readings' indexes in the whole scan. */
   rows: number[];
   /** In radians per unit of offset, as the wave's bases are. */
   axes: PeriodogramAxis[];
-  /** Every second window is, from the widest that is small enough. */
+  /** Every second subaperture is, from the widest that is small enough. */
   isSearched: boolean;
 }
 
 /** The whole scan first. `axisCount` says how many of a wave's axes are searched, so it may leave out the delay. */
-export function windowsOf(readings: Readings, axisCount: number): Window[] {
+export function subaperturesOf(readings: Readings, axisCount: number): Subaperture[] {
   const { frame, places } = readings;
   const coordinates = waveBases(frame)
     .slice(0, axisCount)
@@ -33,16 +33,16 @@ export function windowsOf(readings: Readings, axisCount: number): Window[] {
     const [low, high] = boundsOf(list);
     return { low, high, reach: frame.reaches[axis] / (2 * Math.PI) };
   });
-  // A ring has nothing at its centre, so windows close in on the reading that is nearest.
+  // A ring has nothing at its centre, so subapertures close in on the reading that is nearest.
   const distanceOf = (row: number): number => places.reduce((sum, list) => sum + list[row] ** 2, 0);
   const middle = rows.reduce((best, row) => (distanceOf(row) < distanceOf(best) ? row : best));
   const isDelay = (axis: number): boolean => axis === places.length;
 
-  const windows: Window[] = [];
+  const subapertures: Subaperture[] = [];
   for (let steps = 0; steps <= STEPS;) {
     const fits = binsOf(axes) <= MOST_BINS;
-    const own = windows.length === 0 ? readings : selection(readings, rows);
-    windows.push({ readings: own, rows, axes, isSearched: fits && steps % 2 === 0 });
+    const own = subapertures.length === 0 ? readings : selection(readings, rows);
+    subapertures.push({ readings: own, rows, axes, isSearched: fits && steps % 2 === 0 });
     if (fits) steps++;
     const bins = axes.map(binsAlong);
     const widest = Math.max(...axes.map(({ low, high }, axis) => (isDelay(axis) ? 0 : high - low)));
@@ -59,10 +59,10 @@ export function windowsOf(readings: Readings, axisCount: number): Window[] {
     rows = rows.filter(isInside);
     if (rows.length < LEAST.readings) break;
   }
-  return windows;
+  return subapertures;
 }
 
-/** Gives the windows the whole scan's latest weights. */
-export function shareWeights([whole, ...parts]: readonly Window[]): void {
+/** Gives the subapertures the whole scan's latest weights. */
+export function shareWeights([whole, ...parts]: readonly Subaperture[]): void {
   for (const { readings, rows } of parts) readings.weights = whole.readings.weights.map((list) => picked(list, rows));
 }

@@ -8,7 +8,7 @@ import type { PreparedSetup } from '../prepared.ts';
 import { solve } from '../solve.ts';
 import { scattered } from '../testing/arrays.ts';
 import { fit } from './fit.ts';
-import { orWindow } from './window.ts';
+import { orSiteModel } from './combined-sweeps.ts';
 
 const NOISE = { readingNoiseDb: 0.3, snrDb: 35 };
 const small = siteOf(scattered(24, 3));
@@ -117,7 +117,7 @@ test('shared levels stand where they fit far better, as with more paths than the
   const sweeps = drawSweeps(dozen, waves, { readingNoiseDb: 0.1, snrDb: 40, sweeps: 20 }, random);
   const shared = fit(dozen, sweeps, { maxComponents: 8, coherent: false, budget: 1e9 });
   expect(shared.scenes[0].waves).toHaveLength(5);
-  const { scenes, reasons } = orWindow(dozen, sweeps, 8, shared, [FADING_PATHS]);
+  const { scenes, reasons } = orSiteModel(dozen, sweeps, 8, shared, [FADING_PATHS]);
   expect(scenes).toBe(shared.scenes);
   expect(reasons).toContain(FADING_PATHS);
 });

@@ -1,4 +1,4 @@
-// The site model of a run of sweeps that are all at hand, and each sweep under it.
+// The site model of a stretch of sweeps that are all at hand, and each sweep under it.
 import type { Sweep } from '@fringewatch/field';
 import { plus, polar } from '../model/phasors.ts';
 import type { PreparedSetup } from '../prepared.ts';
@@ -9,7 +9,7 @@ import type { SiteModel } from './model.ts';
 import { type Rows, rowsOf } from './rows.ts';
 import { type SweepEstimate, SweepFit } from './sweep-fit.ts';
 
-export interface FittedWindow {
+export interface FittedStretch {
   rows: Rows;
   model: SiteModel;
   estimates: SweepEstimate[];
@@ -17,7 +17,7 @@ export interface FittedWindow {
 }
 
 /** The sweeps must be calibrated, and each hold a reading. */
-export function fittedWindow(setup: PreparedSetup, sweeps: readonly Sweep[]): FittedWindow {
+export function fittedStretch(setup: PreparedSetup, sweeps: readonly Sweep[]): FittedStretch {
   const rows = rowsOf(setup);
   const keyframes: Keyframe[] = [];
   sweeps.forEach((sweep, at) => addKeyframe(keyframes, sweep, { at: at + 1, timeMs: null }));
@@ -30,7 +30,7 @@ export function fittedWindow(setup: PreparedSetup, sweeps: readonly Sweep[]): Fi
 }
 
 /** The share of the power that changes against the first path from sweep to sweep, less what noise makes of it. */
-export function turningShareOf({ model, estimates }: FittedWindow): number {
+export function turningShareOf({ model, estimates }: FittedStretch): number {
   let share = 0;
   for (let index = 1; index < model.paths.length; index++) {
     let mean = { re: 0, im: 0 };

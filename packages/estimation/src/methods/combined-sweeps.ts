@@ -1,7 +1,7 @@
 // A frame of combined sweeps under the site model, in which each path fades by itself and each port has a gain.
 import type { Finding, Reason, Scene, Sweep } from '@fringewatch/field';
 import {
-  FAILED_WINDOW_RESIDUAL,
+  FAILED_STRETCH_RESIDUAL,
   HIDDEN_PATH_SHARE,
   RIVAL_GAP,
   RIVAL_LEVEL_DB,
@@ -17,13 +17,13 @@ import { rowsOf } from '../site/rows.ts';
 import { sceneOfModel, verdictOf } from '../site/scenes.ts';
 import { showsPortTerm } from '../site/summary.ts';
 import { fitsSweep, type PathInSweep, type SweepEstimate } from '../site/sweep-fit.ts';
-import { type FittedWindow, fittedWindow, turningShareOf } from '../site/window.ts';
+import { type FittedStretch, fittedStretch, turningShareOf } from '../site/stretch.ts';
 
 /**
  * `shared` is what the sweeps give when they share their levels. It stands, without `suspicion`, if the site model
  * finds as many paths and no use for more parameters. The sweeps must be calibrated, and each hold a reading.
  */
-export function orWindow(
+export function orSiteModel(
   setup: PreparedSetup,
   sweeps: Sweep[],
   maxComponents: number,
@@ -32,18 +32,18 @@ export function orWindow(
 ): Finding {
   const site = { ...setup, model: { ...setup.model, maxComponents } };
   const { waves } = shared.scenes[0];
-  const window = fittedWindow(site, sweeps.slice(-capacityOf(rowsOf(site))));
-  const { paths, residualDb } = window.model;
-  const hasFailed = residualDb > FAILED_WINDOW_RESIDUAL * (shared.residualDb ?? Infinity);
-  const isRicher = showsPortTerm(window.rows, window.model, PORT_TERMS.gain) || fades(window);
-  if (!hasFailed && isRicher) return findingOf(window, sweeps[sweeps.length - 1]);
+  const stretch = fittedStretch(site, sweeps.slice(-capacityOf(rowsOf(site))));
+  const { paths, residualDb } = stretch.model;
+  const hasFailed = residualDb > FAILED_STRETCH_RESIDUAL * (shared.residualDb ?? Infinity);
+  const isRicher = showsPortTerm(stretch.rows, stretch.model, PORT_TERMS.gain) || fades(stretch);
+  if (!hasFailed && isRicher) return findingOf(stretch, sweeps[sweeps.length - 1]);
   return !hasFailed && paths.length === waves.length
     ? shared
     : { ...shared, reasons: [...shared.reasons, ...suspicion] };
 }
 
 /** A χ² test of each path's share of the amplitude, from sweep to sweep. */
-function fades({ model, estimates }: FittedWindow): boolean {
+function fades({ model, estimates }: FittedStretch): boolean {
   const dof = estimates.length - 1;
   return model.paths.some((_, index) => {
     const shares = estimates.map(({ paths }) => {
@@ -57,24 +57,24 @@ function fades({ model, estimates }: FittedWindow): boolean {
 }
 
 /** Levels, phases and fitted powers are all those of the last sweep. */
-function findingOf(window: FittedWindow, lastSweep: Sweep): Finding {
-  const { rows, model, estimates } = window;
+function findingOf(stretch: FittedStretch, lastSweep: Sweep): Finding {
+  const { rows, model, estimates } = stretch;
   const last = estimates[estimates.length - 1];
-  const rivals = rivalLevelsOf(window, lastSweep, last);
+  const rivals = rivalLevelsOf(stretch, lastSweep, last);
   const { reasons, detectionLimitDbm } = verdictOf(rows, model, last);
   const doubt = (code: string, message: string): void => {
     if (reasons.every((reason) => reason.code !== code)) reasons.push({ code, message });
   };
   if (!fitsSweep(last)) doubt('poor-fit', "The frame's last sweep doesn't fit the paths of the others.");
   if (rivals.length > 0) doubt('rival', 'Other levels of these paths fit about as well; see the alternatives.');
-  const isOnePattern = turningShareOf(window) < STILL_SHARE;
+  const isOnePattern = turningShareOf(stretch) < STILL_SHARE;
   if (last.freedom < FEW_PORTS && (isOnePattern || model.detectionLimit > HIDDEN_PATH_SHARE))
     doubt(
       'too-few-ports',
       "These sweeps can't tell a weak path from the ports' own errors. Calibrate the ports, or add some.",
     );
   return {
-    scenes: [last, ...rivals].map((each) => sceneOfSweep(window, each)),
+    scenes: [last, ...rivals].map((each) => sceneOfSweep(stretch, each)),
     reasons,
     residualDb: last.residualDb,
     detectionLimitDbm,
@@ -84,7 +84,7 @@ function findingOf(window: FittedWindow, lastSweep: Sweep): Finding {
 }
 
 /** Paths in a row, as HF modes are, have several sets of levels that fit. Those of two paths are only the mirror image. */
-function rivalLevelsOf({ model, fitter }: FittedWindow, sweep: Sweep, best: SweepEstimate): SweepEstimate[] {
+function rivalLevelsOf({ model, fitter }: FittedStretch, sweep: Sweep, best: SweepEstimate): SweepEstimate[] {
   const count = model.paths.length;
   if (count < 3) return [];
   const strongDbm = best.scaleDbm + 10 * Math.log10(HIDDEN_PATH_SHARE);
@@ -106,7 +106,7 @@ function rivalLevelsOf({ model, fitter }: FittedWindow, sweep: Sweep, best: Swee
   return others.filter(isRival).slice(0, 1);
 }
 
-function sceneOfSweep({ rows, model }: FittedWindow, sweep: SweepEstimate): Scene {
+function sceneOfSweep({ rows, model }: FittedStretch, sweep: SweepEstimate): Scene {
   const { levels } = verdictOf(rows, model, sweep);
   const [first, second = first] = levels.map(({ id }) => model.paths.find((path) => path.id === id)!.offset);
   // The same mirror image as a single sweep's fit gives.
