@@ -8,7 +8,9 @@ import { onTestFinished } from 'vitest';
 import { STAR_PATHS, STAR_PORTS, starCsv, starFile, START_MS, writeStar } from '../support/star.ts';
 
 const [DIRECT, REFLECTED, PASSING] = STAR_PATHS;
-const PATHS = [DIRECT, REFLECTED, { ...PASSING, fromSeconds: 16, repeatSeconds: 32 }];
+/** A long run changes the scene less often, or it would spend its time on fits and not on faults. */
+const PERIOD = Number(process.env.FRINGEWATCH_TEST_KILLS ?? 0) >= 200 ? 512 : 32;
+const PATHS = [DIRECT, REFLECTED, { ...PASSING, fromSeconds: PERIOD / 2, repeatSeconds: PERIOD }];
 const NOISE = { snrDb: 40, readingNoiseDb: 0.1 };
 const ALERTS = { learnSweeps: 5 };
 const STAR = defineSite(starFile('star'));

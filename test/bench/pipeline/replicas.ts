@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { CROWDED_PATHS, starSweeps, sweepMessage } from '../../support/star.ts';
 import { type Figure, rounded } from './figures.ts';
 import { Rig } from './rig.ts';
@@ -14,6 +15,9 @@ function rateOf(replicaCount: number, siteCount: number) {
     await rig.run(sites, '--only', 'windowing,monitor,notifier,recorder');
     const replicas = [];
     while (replicas.length < replicaCount) replicas.push(await rig.run(sites, '--only', 'solver', '--workers', '1'));
+    // A replica has several busy threads, so on a small computer one alone would take most of the cores.
+    for (const [core, { pid }] of replicas.entries())
+      execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', String(core), String(pid)]);
     const startMs = performance.now();
     for (const message of messages) {
       const due = rig.estimates + siteCount;
@@ -32,7 +36,7 @@ export async function* replicas(scale: number): AsyncGenerator<Figure> {
   const siteCount = Math.max(4, Math.ceil(24 * scale));
   const [one, two] = [await rateOf(1, siteCount), await rateOf(2, siteCount)];
   yield {
-    name: `Two solver replicas of one worker each, against one, on ${siteCount} sites that are learning`,
+    name: `Two solver replicas on one core each, against one, on ${siteCount} sites that are learning`,
     ...{ value: two.framesPerSecond / one.framesPerSecond, unit: 'times', least: 1.7 },
     remark:
       `${rounded(one.framesPerSecond)} and ${rounded(two.framesPerSecond)} frames/s, of ${CROWDED_PATHS.length} paths; ` +
