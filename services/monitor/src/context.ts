@@ -5,6 +5,6 @@ export interface Context {
   site: Site;
   rules: AlertRules;
   timeMs: number | null;
-  /** In the quiet time at the start, no fault is raised. */
+  /** True in the quiet time at the start, when no fault is raised. */
   learning: boolean;
 }

@@ -5,7 +5,10 @@ import type { Run } from './health/run.ts';
 export interface PortMemory {
   port: string;
   latch: Latch;
-  /** Its latest rejected reading: a port stuck at it agrees with the fit now and then. */
+  /**
+   * The port's latest rejected reading. A port that is stuck at it agrees with the fit now and then, which is no
+   * recovery.
+   */
   rejectedDbm?: number;
 }
 
@@ -23,7 +26,7 @@ export interface MonitorState {
   /** Only ports with some recent trouble. `groups` are those that failed together, until the last of each recovers. */
   ports: { troubled: PortMemory[]; longestBlip: number; groups?: string[][] };
   fit: { latch: Latch; longestBlip: number };
-  /** `next` is what the latest frames say in its place. `usualDbm` is from before any trouble. */
+  /** `next` is another state that the latest frames show, until it is confirmed. `usualDbm` is from before any trouble. */
   signal: { state: SignalState; next?: { state: SignalState; run: Run }; usualDbm?: number };
   pace: Pace;
   /** The paths that operators have named or ignored. */

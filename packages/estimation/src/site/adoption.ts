@@ -35,7 +35,7 @@ export function adopt(
     [paths, fitter.paths, state.model?.paths.filter(isPresent) ?? []]
       .map((list) => list.map(({ id }) => id).join())
       .every((ids, _, all) => ids === all[0]);
-  // The levels of two paths that may swap are those of the stronger and the weaker, which says nothing once a third has come.
+  // Two paths that may swap have the series of the stronger and the weaker. Those are useless once a third path has come.
   const old = freshFrom === undefined && (!state.levelsMaySwap || fitter.paths.length <= 2) ? state.levels : [];
   for (const { id, odometer } of fitter.paths) settle((state.drifts[id] ??= freshDrift(odometer)), odometer);
   for (const id of Object.keys(state.drifts))

@@ -1,26 +1,26 @@
-// One look's amplitudes, with everything else fixed.
+// Fits the paths' amplitudes in one look, with the rest of the model fixed.
 import { MAY_LEAD, PLAUSIBLE_SIGMAS } from './constants.ts';
 import type { Forward } from './forward.ts';
 import { openProcess, type Process } from './model.ts';
 import { factorSmall, solveSmall } from './normal-equations.ts';
 import { priorCost, type PriorRow } from './process.ts';
 
-export interface Refined {
+interface Refined {
   amplitudes: Float64Array;
-  /** Of the readings, and of the readings and the priors together. */
+  /** `loss` comes from the readings alone, and `cost` adds the priors. */
   loss: number;
   cost: number;
 }
 
 const MOST_STEPS = 12;
 const SETTLED_COST = 0.3;
-/** Of the strongest reflections, whose phases are tried in every quadrant. */
+/** This many of the strongest reflections have their phases tried in every quadrant. */
 const TURNED_PATHS = 2;
 
 export const sizeAt = (amplitudes: ArrayLike<number>, path: number): number =>
   path === 0 ? Math.abs(amplitudes[0]) : Math.sqrt(amplitudes[2 * path - 1] ** 2 + amplitudes[2 * path] ** 2);
 
-/** Priors so wide that a look's amplitudes are its own. */
+/** Priors so wide that a look's readings alone decide its amplitudes. */
 export const widePriors = (paths: number): Process[] => new Array<Process>(paths).fill(WIDE);
 const WIDE = openProcess(2);
 
@@ -35,7 +35,7 @@ export function radialVarianceOf(amplitudes: Float64Array, covariance: Float64Ar
   return along / (re * re + im * im + 1e-30) + 1e-20;
 }
 
-/** A path on a ring follows it, since a straight step along the ring would leave it. */
+/** Takes a step. A path on a ring moves along the ring, since a straight step would leave it. */
 export function stepped(
   from: Float64Array,
   step: Float64Array,
@@ -69,10 +69,13 @@ function dot(a: Float64Array, fromA: number, b: Float64Array, fromB: number, cou
   return sum;
 }
 
-/** By size. Allocating them for every step would cost more than the step. */
+/** Work space for each number of unknowns. Allocating it for every step would cost more than the step. */
 const scratches: { factor: Float64Array; step: Float64Array }[] = [];
 
-/** The Cholesky factor of the amplitudes' information as of the last evaluation, and the Gauss-Newton step. Both last until the next call. */
+/**
+ * The Cholesky factor of the amplitudes' information as of the last evaluation, and the Gauss-Newton step. The next call
+ * overwrites both.
+ */
 export function linearised(
   forward: Forward,
   amplitudes: Float64Array,
@@ -133,8 +136,8 @@ export function refined(
   return best;
 }
 
-/** The amplitudes with the strongest path's size traded for each other strong one's. Two paths alone read the same so. */
-export function swapsOf(amplitudes: Float64Array): Float64Array[] {
+/** Starts in which the strongest path trades its size with another strong one. Two paths alone read the same either way. */
+function swapsOf(amplitudes: Float64Array): Float64Array[] {
   const sizes = Array.from({ length: (amplitudes.length + 1) / 2 }, (_, path) => sizeAt(amplitudes, path));
   const lead = sizes.indexOf(Math.max(...sizes));
   return sizes.flatMap((size, other) => {
@@ -148,7 +151,7 @@ export function swapsOf(amplitudes: Float64Array): Float64Array[] {
   });
 }
 
-/** Each strong path nearly alone, since in fading any may be the strongest. */
+/** One start for each strong path, in which it is nearly alone. In fading, any of them may be the strongest. */
 function leadingStarts(processes: readonly Process[]): Float64Array[] {
   return processes.flatMap(({ power }, path) => {
     const start = new Float64Array(2 * processes.length - 1).fill(0.01);
@@ -158,7 +161,7 @@ function leadingStarts(processes: readonly Process[]): Float64Array[] {
   });
 }
 
-/** The paths at their usual levels, in various phases. */
+/** Starts with the strongest reflections at their usual levels, in each quadrant of phase. */
 function turnedStarts(processes: readonly Process[]): Float64Array[] {
   const first = new Float64Array(2 * processes.length - 1).fill(0.01);
   first[0] = Math.sqrt(processes[0].power);
@@ -179,13 +182,11 @@ function turnedStarts(processes: readonly Process[]): Float64Array[] {
     );
 }
 
-export interface Preference {
-  /** In place of the paths' own processes. */
+interface Preference {
+  /** Priors to use in place of the paths' own processes. */
   priors?: readonly Process[];
   /** How unlike the past some amplitudes are. It chooses among minima, and moves none. */
   surpriseOf?: (amplitudes: Float64Array) => number;
-  /** The usual variance of the residual, over the model's. */
-  misfit?: number;
 }
 
 /** The best minimum of the loaded look. Other starts than `start` are tried for as long as the best looks wrong. */
@@ -195,10 +196,10 @@ export function bestAmplitudes(
   preference: Preference = {},
 ): Refined {
   const { processes } = forward;
-  const { priors = processes, surpriseOf = (): number => 0, misfit = 1 } = preference;
+  const { priors = processes, surpriseOf = (): number => 0 } = preference;
   const freedom = Math.max(1, forward.count - forward.unknowns);
   const plausible =
-    misfit * (freedom + PLAUSIBLE_SIGMAS * Math.sqrt(2 * freedom)) + (preference.surpriseOf ? 5 : 2) * processes.length;
+    freedom + PLAUSIBLE_SIGMAS * Math.sqrt(2 * freedom) + (preference.surpriseOf ? 5 : 2) * processes.length;
   const leastPriorCost = priors.slice(1).reduce((sum, prior) => sum + priorCost(prior, 1, ...prior.mean), 0);
   let best: Refined | undefined;
   let bestCost = Infinity;

@@ -7,7 +7,7 @@ import type { Rows } from './rows.ts';
 import { couplingOf, displacementsOf } from './signature-causes.ts';
 import { portTermOf, showsPortTerm } from './summary.ts';
 
-/** Of the residuals from one sweep to the next. Less may be the model's own error. */
+/** Scatter is reported only if the residuals correlate this much from sweep to sweep. Less may be the model's own error. */
 const SCATTER_CORRELATION = 0.2;
 
 export function arrayReportOf(rows: Rows, model: SiteModel): ArrayReport {

@@ -8,7 +8,10 @@ import { amplitudesIn, copyOf, type Hypothesis, solveAmplitudes } from './hypoth
 import { openProcess, PORT_TERMS, powerOf, usualVarianceOf } from './model.ts';
 import { Posterior } from './posterior.ts';
 
-/** A new path, from a sweep on. If it `replaces` one, that has jumped. If it `wasThere`, a hidden path has changed. */
+/**
+ * A path that is new from a sweep on. If it `replaces` a path, that path has jumped. If it `wasThere`, it had been hidden
+ * and has now changed.
+ */
 export interface Arrival {
   id: number;
   from: number;
@@ -17,7 +20,7 @@ export interface Arrival {
 }
 
 export interface Watch {
-  /** Nothing is news before this sweep. */
+  /** No arrival is reported before this sweep. */
   watchesFrom?: number;
   /** The last few sweeps at which the readings left the model although no arrival was found. */
   surprises?: number[];
@@ -36,7 +39,7 @@ interface Sample {
   weight: number;
 }
 
-/** Sigmas from which the looks before a sudden change show that the path was there. */
+/** The looks before a sudden change must show the path by this many sigmas, or it is taken to have been absent. */
 const SHOWN_SIGMAS = 4;
 
 /**
@@ -88,7 +91,10 @@ export function dated(
   return { hypothesis: split, arrival: { id, from, wasThere: true } };
 }
 
-/** When a path arrived, whether it did so at once, and its first power over the noise. Nothing if it seems to have been there all along. */
+/**
+ * When a path arrived, whether it did so at once, and its first power over the noise. Returns nothing if the path seems
+ * to have been there all along.
+ */
 function onsetOf(
   evidence: Evidence,
   hypothesis: Hypothesis,
@@ -132,7 +138,7 @@ function onsetOf(
   return { from: looks[best.at].at, isStep, noises: mean(first) };
 }
 
-/** The sum of squares that is left of the samples by a constant and, if they may `slope`, a straight line in time. */
+/** The sum of squares that is left after fitting a constant to the samples or, with `slope`, a straight line in time. */
 function leftOf(samples: readonly Sample[], slope: boolean): number {
   const sumOf = (value: (sample: Sample) => number): number => samples.reduce((sum, each) => sum + value(each), 0);
   const middle = sumOf(({ time, weight }) => time * weight) / sumOf(({ weight }) => weight);
@@ -146,7 +152,7 @@ function leftOf(samples: readonly Sample[], slope: boolean): number {
   );
 }
 
-/** A hidden path that the weather turns leaves the gains along a straight line. */
+/** Whether a straight line fits about as well as a step. A hidden path that the weather turns emerges along such a line. */
 function isRamp(before: readonly Sample[], after: readonly Sample[]): boolean {
   const line = leftOf([...before, ...after], true);
   const step = leftOf(before, false) + leftOf(after, false);

@@ -5,15 +5,18 @@ import type { Offset, OffsetSpace } from '../model/offsets.ts';
 import { type Peak, scannerOf } from '../search/scan.ts';
 import { BEAT_SPARE_READINGS, SAME_PATH_RADIANS } from './constants.ts';
 
-/** Of a beat's squared length. What is left of one that the others nearly span is rounding error. */
+/** A beat is dropped if less than this share of its squared length is new, since what is left is rounding error. */
 const LEAST_NEW_SHARE = 1e-6;
-/** Points of the grid for each peak that is wanted. */
+/** For each peak that is wanted, this many points of the grid are examined more closely. */
 const CLOSER_LOOKS = 8;
 const THIRDS = [-1 / 3, 0, 1 / 3];
 
 const highestFirst = (points: Peak[]): Peak[] => points.sort((a, b) => b.height - a.height);
 
-/** The best offsets, first the highest. None where the beats would use up the readings. `powers` has a list for each sweep, with NaN for no reading. */
+/**
+ * The best offsets, the highest first. There are none if the beats would use up the readings. `powers` has a list for
+ * each sweep, with NaN for a missing reading.
+ */
 export function beatPeaks(
   space: OffsetSpace,
   powers: readonly Float64Array[],
@@ -67,7 +70,7 @@ export function beatPeaks(
   return peaks;
 }
 
-/** Of the ports that most sweeps read: each pair's powers multiplied, and summed over the sweeps that read them all. */
+/** Finds the ports that most sweeps read, and sums the product of each pair's powers over the sweeps that read them all. */
 function powerProductsOf(sweeps: readonly Float64Array[]): { ports: number[]; products: Float64Array } {
   const ports = [...sweeps[0].keys()].filter(
     (port) => sweeps.filter((each) => each[port] >= 0).length > sweeps.length / 2,

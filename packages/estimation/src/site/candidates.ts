@@ -86,7 +86,7 @@ export function intrudersOf(rows: Rows, hypothesis: Hypothesis, last: Look, look
   return scanned(rows, unchanged, looks, 2, looks.length);
 }
 
-/** The offsets of the best scenes that a look gives alone, each with the strongest first. */
+/** The offsets of the best scenes that the frame fit finds in one look, each with its strongest wave first. */
 export function scenesOf({ setup, axes }: Rows, { sweep }: Look, most: number): Offset[][] {
   const options = { maxComponents: most, coherent: false };
   const scenes = withBestFit(setup, [sweep], options, ({ ranked }) =>
@@ -100,7 +100,10 @@ export function scenesOf({ setup, axes }: Rows, { sweep }: Look, most: number): 
   );
 }
 
-/** Where a newcomer would lie that outshines the known paths: the look's own strongest wave, with its scene laid on those. */
+/**
+ * Where a newcomer would lie if it outshines the known paths. The look is solved alone, its weaker waves are laid on the
+ * known paths, and its strongest wave then gives the place.
+ */
 export function leadersOf(rows: Rows, { paths }: Hypothesis, look: Look, most: number): Offset[] {
   const known = paths.filter(isPresent).map(({ offset }) => offset);
   const [[, ...weaker] = []] = scenesOf(rows, look, Math.min(most, known.length + 1));
@@ -120,7 +123,7 @@ export function leadersOf(rows: Rows, { paths }: Hypothesis, look: Look, most: n
     .map(({ leader }) => leader);
 }
 
-/** Evenly spaced, and ending with the last. */
+/** Picks up to `count` evenly spaced items, ending with the last. */
 export function spreadOver<Item>(items: readonly Item[], count: number): Item[] {
   if (items.length <= count) return [...items];
   return Array.from({ length: count }, (_, at) => items[Math.round(((at + 1) * items.length) / count) - 1]);

@@ -5,7 +5,7 @@ import { DRIFT } from './constants.ts';
 export interface Drift {
   /** How far the path has come, in both direction cosines. */
   odometer: number[];
-  /** The variance of each of those. */
+  /** The variance of each of the odometer's two readings. */
   variance: number;
   /** Per rate: its own odometer and variance, and the cost of its recent predictions. */
   filters: { odometer: number[]; variance: number; cost: number }[];
@@ -17,12 +17,15 @@ export const freshDrift = (odometer: number[]): Drift => ({
   filters: DRIFT.rates.map(() => ({ odometer, variance: 0, cost: 0 })),
 });
 
-/** A fit has put the path where it was at this reading of its odometer, so that is where it would stay. */
+/** A fit has placed the path at this reading of its odometer, so the filter that expects no drift now stays there. */
 export function settle(drift: Drift, odometer: number[]): void {
   drift.filters[0].odometer = odometer;
 }
 
-/** `steps` is how far one sweep alone would move it on each axis. `moment` is the array's square radians per square cosine. */
+/**
+ * `steps` is how far one sweep alone would move the path on each axis, and `variance` is the variance of that. `moment`
+ * converts square direction cosines to square radians over the array.
+ */
 export function follow(drift: Drift, steps: readonly number[], variance: number, moment: number): void {
   const seen = drift.odometer.map((reading, axis) => reading + (steps[axis] ?? 0));
   let least = Infinity;

@@ -27,12 +27,12 @@ export interface Scored {
 
 const STEPS = { screen: 10, first: 5, more: 6 };
 
-/** Residuals that last from sweep to sweep are one piece of evidence, and not several. */
+/** The sweeps per independent sample. Residuals that last from sweep to sweep are one piece of evidence, and not several. */
 export const sweepsPerSample = ({ correlation }: Noise): number => (1 + correlation) / Math.max(0.1, 1 - correlation);
 
 /**
- * A weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are brighter. While the site is
- * young, the gains still hold much of the scatter, so any of the residual may be more of it.
+ * The least power of a path, since a weaker wave may be a bright patch of the scatter. Over fewer `sweeps`, patches are
+ * brighter. While the site is young, the gains still hold much of the scatter, so any of the residual may be more of it.
  */
 export function leastPowerOf({ count }: Rows, { noise }: Model, sweeps: number, siteSweeps = sweeps): number {
   const correlation = Math.max(noise.correlation, ABOVE_SCATTER.youngSweeps / siteSweeps - 0.25);
@@ -45,8 +45,9 @@ export function leastPowerOf({ count }: Rows, { noise }: Model, sweeps: number, 
 }
 
 /**
- * A wave that keeps its phase to the reference reads like a pattern in the reference's signature. Coupling makes such
- * patterns, and the paths that do vary show how large they usually are. A band tells the two apart by the wave's delay.
+ * The least power of a steady path. A wave that keeps its phase to the reference reads like a pattern in the reference's
+ * signature. Coupling makes such patterns, and the paths that do vary show how large they usually are. A band tells the
+ * two apart by the wave's delay.
  */
 export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): number {
   const errors = paths
@@ -55,7 +56,7 @@ export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): num
   return errors.length > 0 && frequencies === 1 ? 2 * mean(errors) : 0;
 }
 
-/** How much likelier the first is than the second, in independent samples. */
+/** How much better the first scores than the second, allowing for sweeps that are not independent. */
 export const leadOf = (first: Scored, second: Scored): number =>
   (second.score - first.score) /
   Math.min(...[first, second].map(({ hypothesis }) => sweepsPerSample(hypothesis.noise)));
@@ -87,7 +88,7 @@ export class Evidence {
     return this.refine(start, looks, freedom, STEPS.screen, rival);
   }
 
-  /** On all the looks, with everything free. */
+  /** The full score, on all the looks and with everything free. */
   score(start: Hypothesis, rival = Infinity): Scored {
     const { rows, looks } = this;
     solveAmplitudes(
@@ -108,7 +109,7 @@ export class Evidence {
     );
   }
 
-  /** Whether `richer` shows that this path of its own is real, against the same scene without it. */
+  /** Whether this path of `richer` is real, judged against `poorer`, which is the same scene without it. */
   pays(richer: Scored, poorer: Scored, { id }: Path, cost = ADDITION_COST): boolean {
     const { hypothesis } = richer;
     const path = hypothesis.paths.find((each) => each.id === id)!;
@@ -116,7 +117,7 @@ export class Evidence {
     return lead > cost && this.standsOut(hypothesis, path);
   }
 
-  /** It is brighter than any patch of the scatter and, if it has never varied, than any pattern in the array's errors. */
+  /** Whether the path is brighter than any patch of the scatter and, if it has never varied, than the array's errors. */
   standsOut(hypothesis: Hypothesis, path: Path, margin = 1): boolean {
     const own = this.looks.filter(({ at }) => stageAt(path, at)?.process);
     const power = powerOf(path);
@@ -136,7 +137,7 @@ export class Evidence {
     return !isDouble && power > margin * least && !(isError && isSteady(path) && !path.hasChanged);
   }
 
-  /** Its amplitude varies by so much more than the noise that no test is needed. */
+  /** Whether the path's amplitude varies by so much more than the noise that no test is needed. */
   isPlain(hypothesis: Hypothesis, path: Path): boolean {
     const ofNoise = 2 * usualVarianceOf(hypothesis.noise);
     return varyingPowerOf(path) > ofNoise && this.standsOut(hypothesis, path, 2);

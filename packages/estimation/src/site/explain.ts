@@ -37,10 +37,10 @@ export interface Explanation {
   isSure: boolean;
 }
 
-/** Times the usual variance. A fit that leaves more is too far off for its residual to point at what it lacks. */
+/** A fit that leaves more than this many times the usual variance is too far off for its residual to show what it lacks. */
 const FAR_MISFIT = 10;
 
-/** A copy of the path takes over from it, at this offset. */
+/** Ends the path at the sweep `from`, and lets a copy of it take over at this offset. */
 function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, offset: Offset, from: number): Hypothesis {
   const jumped = copyOf(hypothesis);
   const old = jumped.paths[index];
@@ -71,7 +71,10 @@ function withReturn(evidence: Evidence, hypothesis: Hypothesis, ended: Path, fro
   return richer;
 }
 
-/** The best account of the looks since a change, with the array fixed. Two paths may come at once. Only a `sure` one can jump. */
+/**
+ * The best account of the looks since a change, with the array fixed. Two paths may come at once. Only a path whose id is
+ * in `sure` can jump.
+ */
 export function explanationOf(
   evidence: Evidence,
   old: Hypothesis,

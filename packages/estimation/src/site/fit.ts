@@ -30,7 +30,10 @@ export interface FitJob extends Watch {
   model?: SiteModel;
   /** Each path's odometer now, by id. */
   odometers?: Record<number, number[]>;
-  /** The readings have not fitted the model since this sweep. Once that is `isOverdue`, the fit must give an answer. If it `isGradual`, the answer is a better model of the same scene. */
+  /**
+   * The readings have not fitted the model since the sweep `from`. If the alarm `isOverdue`, the fit must settle for its
+   * best explanation. If it `isGradual`, the fit looks only for a better model of the same scene.
+   */
   alarm?: { from: number; isOverdue: boolean; isGradual?: boolean };
 }
 
@@ -43,11 +46,14 @@ export interface Fit {
   freshFrom?: number;
 }
 
-/** The sweeps from `explainsFrom` on did not fit the old model, and are this one's reason. */
+/** The sweeps from `explainsFrom` on did not fit the old model, and this fit was made to explain them. */
 export type Adopted = Fit & { explainsFrom?: number };
 
 const MOST_ADDITIONS = 3;
-/** Sweeps that stay as they came, to show the noise, and whether a change was sudden. */
+/**
+ * This many of the last sweeps, or of those before an alarm, are not averaged. They show the noise, and whether a change
+ * was sudden.
+ */
 const RAW_SWEEPS = 8;
 
 export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
@@ -143,12 +149,15 @@ class Fitting {
     return best;
   }
 
-  /** The explanation with only those of its paths that the earlier sweeps lacked, if there are any. */
+  /**
+   * Dates each of the explanation's new paths. Returns nothing if the earlier sweeps had them all, so that none has
+   * arrived.
+   */
   named({ hypothesis, arrivals }: Explanation): Hypothesis | undefined {
     let checked = hypothesis;
     for (const arrival of arrivals) {
       const { offset } = checked.paths.find(({ id }) => id === arrival.id)!;
-      // The earlier looks can't tell a path that is back from the one that it was.
+      // A path that is back is not dated, because the earlier looks can't tell it from the ended path at the same place.
       const isBack = checked.paths.some(
         (path) => !isPresent(path) && this.rows.space.separation(path.offset, offset) < SAME_PATH_RADIANS,
       );
@@ -204,7 +213,10 @@ class Fitting {
   }
 }
 
-/** The model as a fit starts from it: each path where it has drifted to, and without the stages that no look is of. */
+/**
+ * The start of a refit. Each path is put where it has drifted to, and the stages that ended before the first look are
+ * dropped.
+ */
 function resumed(model: SiteModel, looks: readonly Look[], odometers: FitJob['odometers'] = {}): Hypothesis {
   const hypothesis = copyOf(model);
   for (const path of hypothesis.paths) {
@@ -220,7 +232,7 @@ function resumed(model: SiteModel, looks: readonly Look[], odometers: FitJob['od
   return hypothesis;
 }
 
-/** Its present paths and its array, as a start for sweeps that may share nothing else with it. */
+/** The model's present paths and its array, as a start for sweeps that may share nothing else with it. */
 function presentOnly(rows: Rows, model: Model): Hypothesis {
   const hypothesis = copyOf(model);
   const [{ offset: origin }] = (hypothesis.paths = hypothesis.paths.filter(isPresent));

@@ -30,7 +30,7 @@ export function driftOf({ id, odometer }: Path, { odometers }: Look): number[] |
 /** The variance of a look over what it would be if its sweeps shared none of their errors. */
 export const lastingOf = ({ sweeps }: Look): number => 1 + (sweeps - 1) * KEYFRAME_CORRELATION;
 
-/** Receiver noise stays while the signal fades. */
+/** The receivers' noise stays while the signal fades, so the knee rises in a weak look. */
 const kneeAt = (knee: number, { level }: Look): number => knee * Math.max(1, Math.exp(-level));
 
 /** The readings as they are compared, and what that transformation adds to a score. */
@@ -61,7 +61,10 @@ export class Forward {
   readonly byRe: Float64Array;
   readonly byIm: Float64Array;
   readonly byGain: Float64Array;
-  /** The same evaluation's fitted amplitudes, the field's powers and levels, and the squared residuals in sigmas. */
+  /**
+   * From the same evaluation: the fitted amplitudes, the field's powers and levels, and the squared residuals in
+   * variances.
+   */
   readonly fitted: Float64Array;
   readonly powers: Float64Array;
   readonly levels: Float64Array;
@@ -140,7 +143,7 @@ export class Forward {
     return this;
   }
 
-  /** What the readings cost beside their loss, as −2 ln of a probability. */
+  /** The part of the readings' cost that doesn't depend on the amplitudes, as −2 ln of a probability. */
   get fixedCost(): number {
     return this.constant;
   }
@@ -231,7 +234,7 @@ export class Forward {
     }
   }
 
-  /** The same by its port's terms, and then by the level and phase of each path's signature there. */
+  /** A row's derivatives by its port's terms, and then by the level and phase of each path's signature at that port. */
   fillByPort(row: number, amplitudes: Float64Array, into: Float64Array): void {
     const { waves, present, rows } = this;
     const [re, im, gain] = [this.byRe[row], this.byIm[row], this.byGain[row]];
@@ -258,7 +261,7 @@ export class Forward {
     return (axis === this.rows.units.doppler && this.look.dopplerRadians) || this.rows.axes[axis].radians;
   }
 
-  /** The residual's sum of squares without its wild readings' excess, before the look's `wildness`. */
+  /** The residual's sum of squares, with each wild reading capped. It is not divided by the look's `wildness`. */
   clippedSum(wildness = this.wildness): number {
     let sum = 0;
     for (let row = 0; row < this.squares.length; row++) sum += Math.min(this.squares[row], WILD_SQUARE * wildness);

@@ -12,7 +12,7 @@ export interface Expected {
 }
 
 export interface FittedPath extends Path {
-  /** By look: its amplitude, in any common phase. */
+  /** The path's amplitude in each look. Only its phase against the other paths' matters. */
   amplitudes: Map<Look, [re: number, im: number]>;
 }
 
@@ -63,7 +63,7 @@ export function planeScene(rows: Rows, paths: FittedPath[], noise = FIRST_NOISE)
   };
 }
 
-/** The same on an array that is taken to be calibrated. */
+/** Narrows the priors of the gains and signatures, in place, to those of a calibrated array. */
 export function onCalibratedArray(hypothesis: Hypothesis): Hypothesis {
   hypothesis.portVariances[PORT_TERMS.gain] *= CALIBRATED_SHARE;
   for (const path of hypothesis.paths)
@@ -83,7 +83,10 @@ export function flattened(rows: Rows, hypothesis: Hypothesis): Hypothesis {
   return flat;
 }
 
-/** As `Forward` takes them, with the reference's phase at zero. A path that has none yet starts near zero. */
+/**
+ * A look's amplitudes as `Forward` takes them, with the reference's phase at zero. A path that has none yet starts near
+ * zero.
+ */
 export function amplitudesIn({ paths }: Hypothesis, look: Look): Float64Array | undefined {
   const present = paths.filter((path) => stageAt(path, look.at)?.process);
   const reference = present[0].amplitudes.get(look);
@@ -117,8 +120,8 @@ export function storeAmplitudes(
   );
 }
 
-/** Finds every look's best amplitudes, from those that it has, or else from the look before. */
-export function solveAmplitudes(rows: Rows, hypothesis: Hypothesis, looks: readonly Look[], misfit = 1): void {
+/** Finds every look's best amplitudes. It starts from those that the look has, or else from those of the look before. */
+export function solveAmplitudes(rows: Rows, hypothesis: Hypothesis, looks: readonly Look[]): void {
   const forward = new Forward(rows, hypothesis);
   let last: Float64Array | undefined;
   for (const look of looks) {
@@ -127,9 +130,9 @@ export function solveAmplitudes(rows: Rows, hypothesis: Hypothesis, looks: reado
     // A ring would hold an unknown phase wherever it happened to start.
     if (!hasAmplitudes(hypothesis, look) && forward.processes.some(({ isRing }) => isRing)) {
       const priors = forward.processes.map((process) => (process.isRing ? openProcess(process.power) : process));
-      start = bestAmplitudes(forward, start, { priors, misfit }).amplitudes;
+      start = bestAmplitudes(forward, start, { priors }).amplitudes;
     }
-    last = bestAmplitudes(forward, start, { misfit }).amplitudes;
+    last = bestAmplitudes(forward, start).amplitudes;
     storeAmplitudes(hypothesis, look, forward.present, last);
   }
 }

@@ -15,7 +15,7 @@ export { Learner } from './learner.ts';
 export { planOf } from './schedule.ts';
 export { freshMemory } from './level-memory.ts';
 export { relativePowersOf } from './level-series.ts';
-export { reportedPaths, reportedPowerOf, type SiteModel } from './model.ts';
+export { reportedPaths, reportedPowerOf } from './model.ts';
 export { type Drifts, offsetNow, type PathLevel, sceneOfModel, varianceOf, verdictOf } from './scenes.ts';
 export { type Presence, receivedDbmOf } from './signal.ts';
 export { fitsSweep, type SweepEstimate } from './sweep-fit.ts';

@@ -15,7 +15,7 @@ export interface Keyframe extends Pick<Look, 'at' | 'sweeps' | 'odometers'> {
   delaysMs?: Sweep['delaysMs'];
   /** The mean square difference of its amplitudes from those of the keyframe before. */
   novelty: number;
-  /** It was far from the model. Unless a change explains that, it is not learnt from. */
+  /** The sweep was far from the model. Unless a change explains that, it is not learnt from. */
   isWild?: true;
   /** The sweep at which it was found to differ from those on both sides of it. It is then never learnt from. */
   passedAt?: number;
@@ -23,7 +23,7 @@ export interface Keyframe extends Pick<Look, 'at' | 'sweeps' | 'odometers'> {
 
 const STEP_DB = 0.004;
 const MISSING = -32768;
-/** Amplitudes that differ by a third are as new as any. */
+/** Novelty is capped here, since amplitudes that differ by a third are as new as any. */
 const MOST_NOVELTY = 0.1;
 /** However still a link is, so many looks are left to show its noise and drift. */
 const LEAST_LOOKS = 12;
@@ -56,7 +56,7 @@ function packed(powersDbm: Sweep['powersDbm']): Pick<Keyframe, 'powers' | 'baseD
 
 const stepsAt = (bytes: Buffer, row: number): number => ((bytes[2 * row + 1] << 24) >> 16) | bytes[2 * row];
 
-/** A fit reads these, and never the originals, so that a restart changes nothing. */
+/** Unpacks a keyframe. A fit reads these rounded powers, and never the originals, so that a restart changes nothing. */
 export function sweepOf({ powers, baseDbm, delaysMs }: Pick<Keyframe, 'powers' | 'baseDbm' | 'delaysMs'>): Sweep {
   const bytes = Buffer.from(powers, 'base64');
   const powersDbm: Sweep['powersDbm'] = [];
@@ -67,10 +67,10 @@ export function sweepOf({ powers, baseDbm, delaysMs }: Pick<Keyframe, 'powers' |
   return { powersDbm, ...(delaysMs && { delaysMs }) };
 }
 
-/** Each new keyframe is compared with its neighbours many times over. */
+/** A cache, because each new keyframe is compared with its neighbours many times over. */
 const unpacked = new WeakMap<Keyframe, number[]>();
 
-/** Against the keyframe's `baseDbm`, and NaN where there is no reading. */
+/** A keyframe's amplitudes against its `baseDbm`, with NaN where there is no reading. */
 export function sizesOf(keyframe: Keyframe): readonly number[] {
   const known = unpacked.get(keyframe);
   if (known) return known;
@@ -142,7 +142,7 @@ export function addKeyframe(
 const whiteNoiseOf = (rows: Rows, keyframes: readonly Keyframe[], modelNoise: number): number =>
   Math.min(modelNoise, 0.6 * median(keyframes.slice(-recentOf(rows)).map(({ novelty }) => novelty)));
 
-/** They differ by little more than the noise of their means, so the phases have turned by a small part of a radian at most. */
+/** Whether two keyframes differ by little more than their noise, so that the phases have hardly turned between them. */
 function areAlike(
   { count }: Rows,
   older: Keyframe,
@@ -193,7 +193,10 @@ export function condensed(
   return keyframes.filter(({ at, sweeps }) => at >= until || sweeps > usual / 4);
 }
 
-/** `modelNoise` is the white part of the variance of a sweep's amplitudes. No keyframe is averaged across one of the `boundaries`. */
+/**
+ * Cuts the keyframes down to their capacity, in place. `modelNoise` is the white part of the variance of a sweep's
+ * amplitudes. No keyframe is averaged across one of the `boundaries`.
+ */
 export function thin(rows: Rows, keyframes: Keyframe[], modelNoise: number, boundaries: readonly number[]): void {
   const noise = whiteNoiseOf(rows, keyframes, modelNoise);
   const remove = (index: number): void => {
@@ -213,7 +216,8 @@ export function thin(rows: Rows, keyframes: Keyframe[], modelNoise: number, boun
     let [index, least] = [2, Infinity];
     for (let at = 2; at < keyframes.length - recent; at++) {
       const [from, until] = [keyframes[at - 2].at, keyframes[at].at];
-      // Of equally new ones, that goes which leaves the least gap for its age. Those beside a change show what it was.
+      // Among equally new keyframes, the one that leaves the smallest gap for its age goes. Those beside a change count as
+      // new, since they show what the change was.
       const novelty = boundaries.some((each) => from < each && each <= until) ? MOST_NOVELTY : keyframes[at].novelty;
       const worth = ((novelty + noise + LEAST_NOISE) * (until - from)) / (newest.at - until);
       if (worth < least) [index, least] = [at, worth];

@@ -68,7 +68,7 @@ export class Leaks {
     }
   }
 
-  /** Per port, less the mean over the ports. It lasts until the next call. */
+  /** The sum of the leaks into each port, less the mean over the ports. The next call overwrites it. */
   patternOf(beyond: Phasors): Phasors {
     const { owners, aimed, pattern } = this;
     const [re, im] = [pattern.re.fill(0), pattern.im.fill(0)];

@@ -33,16 +33,19 @@ export interface LearnerState {
   steppedAt?: number;
   /** The last few sweeps at which the readings left the model although no arrival was found. */
   surprises?: number[];
-  /** The last sweep of the next routine fit, and whether that has passed. */
+  /** The last sweep that the next routine fit takes in. Once that sweep has passed, the fit is `planned`. */
   dueAt: number;
   planned?: Plan;
-  /** While there is no model: the failed attempts, and the residuals of the frames that were `ok` alone. */
+  /**
+   * While there is no model: the failed attempts, and the last frames' own residuals, with −1 for a frame that was not
+   * `ok`.
+   */
   attempts: number;
   aloneDb: number[];
   memory: LevelMemory;
   drifts: Record<number, Drift>;
   levels: Level[];
-  /** There are two fading paths, whose levels power can't assign. */
+  /** There are two fading paths, and the readings can't show which of them has which level. */
   levelsMaySwap?: true;
   /** The usual variance of the residual, over the model's. */
   usualMisfit: number;
@@ -55,17 +58,23 @@ export interface Observing extends Sensitivity {
   timeMs: number | null;
   /** The usual time from one sweep to the next, if known. */
   sweepSeconds?: number;
-  /** The residual of the frame alone, if that can be trusted. It is asked for only where the model is missing or poor, and it `isDeciding` beside a fit. */
+  /**
+   * The residual of the frame solved alone, if that can be trusted. It is asked for only while the model is missing or
+   * poor. `isDeciding` says that it will be compared with a fit of the model at once.
+   */
   alone(isDeciding: boolean): Steps<number | undefined>;
 }
 
-/** A change in the model. Paths are given by their ids. One that `isDoubted` may be the model's own mistake, and raises no event. */
+/**
+ * A change in the model. Paths are given by their ids. A change that `isDoubted` may be the model's own mistake, and
+ * raises no event.
+ */
 export type Change = { isDoubted?: boolean } & (
   | { type: 'appeared'; path: number }
   | { type: 'vanished'; path: number; levelsMaySwap?: true }
   | { type: 'jumped'; path: number; replaces: number }
   | { type: 'level'; path: number; changeDb: number }
-  /** It fits no path. Per reading of a sweep: how far that has moved. */
+  /** A change that fits no path. `stepsDb` is how far each reading of a sweep has moved. */
   | { type: 'pattern'; stepsDb: number[] }
 );
 

@@ -35,8 +35,9 @@ import { hasFrozen, hasSunk, isAtFloor, type Presence, receivedDbmOf, takeLevel 
 import { judge, leftOutOf } from './suspects.ts';
 import { fitsSweep, type SweepEstimate, SweepFit, withoutPorts } from './sweep-fit.ts';
 
-/** Sweeps between two looks at how the levels vary. Once every level is `settledAge` sweeps old, little changes. */
+/** How the levels vary is measured every `young` sweeps, or every `settled` once each level is `settledAge` sweeps old. */
 const REFRESH = { young: 8, settled: 32, settledAge: 384 };
+/** Where a frame combines sweeps, the first fit waits for this many frames. */
 const LEAST_FRAMES = 3;
 
 /** The levels are back where they were, so nothing is to be learnt from these last sweeps. */
@@ -93,7 +94,7 @@ export class Learner {
     ) {
       // A sweep of a weak signal may be given the wrong levels, so a change must then last for longer.
       const noisier = (observation.latest.residualDb / state.model.residualDb) ** 2;
-      // So may a few in a row where scatter lasts from sweep to sweep.
+      // Where scatter lasts from sweep to sweep, a few sweeps in a row may be given the same wrong levels.
       const confirmSweeps = Math.max(
         observing.confirmSweeps * Math.max(1, Math.min(8, Math.floor(noisier / 2))),
         Math.min(LONGEST_DOUBT, Math.floor(6 * (sweepsPerSample(state.model.noise) - 1))),
@@ -181,7 +182,7 @@ export class Learner {
     return { presence: 'present', latest };
   }
 
-  /** Until there is a model. After each attempt that gives none, the next waits twice as long. */
+  /** Tries for a first model. After each attempt that gives none, the next waits twice as long. */
   private *learn(state: LearnerState, frameSweeps: number, observing: Observing): Steps<Adopted | undefined> {
     state.keyframes = state.keyframes.slice(-capacityOf(this.rows));
     if (state.dueAt - state.at >= FITS.first * frameSweeps) return undefined;

@@ -11,7 +11,7 @@ import type { Rows } from './rows.ts';
 import { schedule } from './schedule.ts';
 import { hasTooFewPorts, isProven } from './summary.ts';
 
-/** dB. Two fading paths that come this close may have traded places unseen. */
+/** Two fading paths whose levels come this close may have traded places unseen. */
 const CROSSING_DB = 2;
 
 /** Takes a new look at how each path's level varies. */
@@ -98,7 +98,10 @@ export function takeLevelChange(
   return isPlain && !change.isDoubted ? [change] : news(change);
 }
 
-/** Each ended path makes every fit dearer, so all but the latest go, with the keyframes of their time. */
+/**
+ * Each ended path makes every fit dearer. This drops the keyframes of all but the latest `MOST_ENDED_PATHS` + 1 of them,
+ * so that the next fit drops the older paths too.
+ */
 export function forgetEnded(state: LearnerState): void {
   const ended = state
     .model!.paths.filter((path) => !isPresent(path))

@@ -6,11 +6,17 @@ import { type Path, powerOf } from './model.ts';
 
 interface Remembered {
   sweeps: number;
-  /** The mean and variance of its amplitude over that of all the paths together, and what noise makes of that variance. */
+  /**
+   * The mean and variance of the path's amplitude as a share of all the paths' together, and the noise's part in that
+   * variance.
+   */
   share: number;
   variance: number;
   noise: number;
-  /** Its last amplitude, in the pivot's, and the mean square of its steps, in the sweep's. */
+  /**
+   * The path's last amplitude, scaled to the pivot's level, and the mean square of its steps, scaled to each sweep's
+   * level.
+   */
   last?: number;
   step: number;
 }
@@ -18,11 +24,11 @@ interface Remembered {
 export interface LevelMemory {
   /** By path id. */
   paths: Record<number, Remembered>;
-  /** The last sweep's, from which the next one's fit starts. */
+  /** The last sweep's amplitudes, from which the next sweep's fit starts. */
   amplitudes?: number[];
   /** Per port: its mean residual of late, in sigmas. */
   strains?: number[];
-  /** The last sweeps in a row whose levels had jumped. */
+  /** How many of the last sweeps in a row had levels that had jumped. */
   jumps?: number;
 }
 
@@ -30,7 +36,7 @@ export interface LevelMemory {
 const TAIL = 3;
 const surprise = (square: number, variance: number): number => (TAIL + 1) * Math.log1p(square / (TAIL * variance));
 
-/** From the paths' processes alone. */
+/** A memory that has seen no sweep, and rests on the paths' processes alone. */
 export function freshMemory(paths: readonly Path[]): LevelMemory {
   const total = paths.reduce((sum, path) => sum + powerOf(path), 0);
   const entries = paths.map((path, index): [number, Remembered] => {
@@ -95,7 +101,10 @@ export function hasJumped(
   });
 }
 
-/** Each path's amplitude with what the past adds, or nothing if neither shows the path. `noises` are their variances. */
+/**
+ * Each path's amplitude, smoothed with its past, or nothing if neither shows the path. `noises` are the amplitudes'
+ * variances. With `learns`, the memory also takes this sweep in.
+ */
 export function remember(
   memory: LevelMemory,
   paths: readonly Path[],
@@ -110,7 +119,7 @@ export function remember(
     const known = memory.paths[path.id];
     const [share, noise] = [sizes[at] / norm, noises[at] / norm ** 2];
     const miss = share - known.share;
-    // What the level itself does, and how well the mean is known.
+    // The variance of the level itself, plus the uncertainty of its mean.
     const own = Math.max(0, known.variance - known.noise) + known.variance / Math.sqrt(8 * known.sweeps);
     const gain = miss * miss > LEVEL_JUMP_SIGMAS ** 2 * (own + noise) ? 1 : own / (own + noise);
     const size = norm * (known.share + gain * miss);

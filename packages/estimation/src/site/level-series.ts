@@ -5,18 +5,18 @@ import { mean } from '../mean.ts';
 import { FADING_VARIANCE, LEVEL_SWEEPS } from './constants.ts';
 import type { PathInSweep } from './sweep-fit.ts';
 
-/** All of a site's series end at the same sweep. */
+/** One path's series of powers. All of a site's series end at the same sweep. */
 export interface Level {
   id: number;
-  /** Less what noise adds, oldest first. */
+  /** The path's power in each sweep, less what noise adds, oldest first. */
   powersMw: number[];
-  /** That noise lately, and the sweeps for which it stays alike. */
+  /** The power that noise has added lately, and the sweeps per independent sample of that noise. */
   noiseMw: number;
   noiseSweeps: number;
   /** Sweeps since its last change, and those over which it has varied as it does now. */
   age: number;
   steadySweeps: number;
-  /** Only its ratio to the other paths' means anything. */
+  /** The power that a change is measured from. Only its ratio to the other paths' baselines means anything. */
   baselineMw: number;
   baselineSweeps: number;
   isSettled: boolean;
@@ -24,20 +24,23 @@ export interface Level {
   modelVariance: number;
   /** The model is sure that it is a path. If not, only a sudden change of it is a change in the readings. */
   isSure: boolean;
-  /** Of its power against the others': the relative variance, its own part in that, and the sweeps per independent sample. */
+  /**
+   * How its power varies against the others': the relative variance, its own share of that, the sweeps per independent
+   * sample, and the number of such samples.
+   */
   spread?: { variance: number; ownShare: number; sweepsPerSample: number; samples: number };
   fading?: Fading;
 }
 
 const LEAST_SWEEPS = 6;
-/** Sweeps. Fewer may not have shown a deep fade yet. */
+/** A series of fewer sweeps may not have shown a deep fade yet. */
 const YOUNG_SWEEPS = 80;
-/** Independent samples about a straight line, from which that line is no part of the fading. */
+/** If the series has this many independent samples about a straight line, that line is a drift and no part of the fading. */
 const DRIFT_SAMPLES = 10;
 const MOST_RICE_DB = 30;
-/** Relative variance of power. With less, a path's fading has no spectrum to speak of. */
+/** If the relative variance of a path's power is less than this, its fading has no spectrum to speak of. */
 const LEAST_FADING = 0.1;
-/** The field's correlation from one sweep to the next. Below it the sweeps are too slow to follow the fades. */
+/** If the field's correlation from one sweep to the next is below this, the sweeps are too slow to follow the fades. */
 const LEAST_CORRELATION = 0.3;
 
 export const freshLevel = (id: number): Level => ({
@@ -53,14 +56,14 @@ export function extend(level: Level, { powerMw, noiseMw: own }: PathInSweep): vo
   level.noiseMw += (noiseMw - level.noiseMw) / Math.min(++level.age, 8);
 }
 
-/** Over the `sweeps` before the last `skip`. */
+/** The sum of the powers in the `sweeps` before the last `skip`. */
 export function sumOf({ powersMw }: Level, sweeps: number, skip = 0): number {
   let sum = 0;
   for (let at = Math.max(0, powersMw.length - skip - sweeps); at < powersMw.length - skip; at++) sum += powersMw[at];
   return sum;
 }
 
-/** Restates all but the last `skip` sweeps, and the baseline. */
+/** Multiplies the baseline, and all but the last `skip` powers, by the factor. */
 export function rescale(level: Level, factor: number, skip = 0): void {
   const { powersMw } = level;
   for (let at = 0; at < powersMw.length - skip; at++) powersMw[at] = Number((factor * powersMw[at]).toPrecision(4));
@@ -82,7 +85,7 @@ function centre(values: readonly number[]): number[] {
   return values.map((value) => value - middle);
 }
 
-/** Less the straight line that fits them best. */
+/** The values less the straight line that fits them best. */
 function detrended(values: readonly number[]): number[] {
   const [centred, times] = [centre(values), centre([...values.keys()])];
   const slope = mean(centred.map((value, at) => value * times[at])) / autocovariance(times, 0);
@@ -102,7 +105,10 @@ function sweepsPerSampleOf(values: readonly number[]): number {
   return variance > 0 ? Math.max(1, total / variance) : 1;
 }
 
-/** Over the `count` sweeps before the last `skip`. The transmitter's fading cancels. Two paths are `ranked` once they may have swapped. */
+/**
+ * How a path's power varies against the others', over the `count` sweeps before the last `skip`. The transmitter's fading
+ * cancels. `isRanked` says that two paths may have swapped, so their series are those of the stronger and the weaker.
+ */
 export function spreadOf(
   level: Level,
   others: readonly Level[],
@@ -138,14 +144,15 @@ export function spreadOf(
   const isDeep = isRanked || (isYoung && othersFade) || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 10);
   const variance = isDeep ? Math.max(apart, (isYoung ? 4 : 2) * FADING_VARIANCE) : apart;
   const seen = sweepsPerSampleOf(steadied(gaps));
-  // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum doesn't turn.
+  // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum is not
+  // affected.
   const ofSum = isRanked ? sweepsPerSampleOf([level, ...others].map(spanOf).reduce(added)) : 0;
   const sweepsPerSample = Math.max(seen, Math.min(ofSum, 2 * seen), isDeep && isYoung ? LEAST_SWEEPS : 1);
   const ownShare = Math.min(0.95, Math.max(0.05, ownVariance / (ownVariance + theirVariance) || 0));
   return { variance: Math.min(variance, sweeps), ownShare, sweepsPerSample, samples: sweeps / sweepsPerSample };
 }
 
-/** Over its last `count` sweeps, by the moments of a Rician power and of its lag-one covariance. */
+/** A path's fading over its last `count` sweeps, from the moments of a Rician power and its lag-one covariance. */
 export function fadingOf({ powersMw, noiseMw }: Level, count: number, sweepSeconds?: number): Fading | undefined {
   const powers = powersMw.slice(-count);
   const meanMw = mean(powers);

@@ -29,10 +29,13 @@ interface Tested {
 }
 
 const LEAST_VARIANCE = (4 * LEAST_LEVEL_SPREAD) ** 2;
-/** A path so far above its noise shows a step at once, so one that takes longer to show is none. */
+/** A path with this many times its noise's power shows a step at once, so a change that takes longer to show is no step. */
 const PLAIN_NOISES = 50;
+/** An edge is sought between the means of this many sweeps on each side of it. */
 const EDGE_SWEEPS = 3;
+/** Up to about this many sweeps in a row may share one wrong solution. */
 const ALIKE_SWEEPS = 5;
+/** A path with a shorter series may still be growing. */
 const NEWCOMER_SWEEPS = 48;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
@@ -65,7 +68,7 @@ function varianceOfMean({ spread }: Level, sweeps: number, noise: number): numbe
   return Math.min(seen, most) * Math.min(1, alike / (sweeps + sweepsPerSample / 2));
 }
 
-/** The same against the baseline. */
+/** The relative variance of that mean's ratio to the baseline. */
 const varianceOf = (level: Level, sweeps: number, noise = 0): number =>
   varianceOfMean(level, sweeps, noise) + varianceOfMean(level, level.baselineSweeps, noise) + LEAST_VARIANCE;
 
@@ -89,7 +92,7 @@ function test(
 ): Tested | undefined {
   const known = Math.min(...others.map(({ powersMw }) => powersMw.length));
   const longest = Math.min(LEVEL_SWEEPS.tested, level.age - 3, known);
-  // Sweeps that are alike give chance only one try.
+  // Correlated sweeps give noise fewer chances to pass the test, so the threshold is lower for them.
   const least = Math.max(LEVEL_COST - 2 * Math.log(level.spread!.sweepsPerSample), sigmas ** 2);
   let best: Tested | undefined;
   for (let sweeps = confirmSweeps; sweeps <= longest; sweeps = Math.ceil(1.25 * sweeps)) {
@@ -107,7 +110,7 @@ function test(
   return best;
 }
 
-/** Of the amplitude, from a ratio of powers. */
+/** The relative change of the amplitude, for a ratio of powers. */
 const changeOf = (ratio: number): number => Math.sqrt(Math.max(0, ratio)) - 1;
 
 /** Most of the change came from one sweep to the next. */
@@ -141,7 +144,10 @@ function costOfStaying(steps: readonly { ratio: number; shape: number }[]): numb
   return Math.min(devianceAt(1), devianceAt(gain) + TRANSMITTER.stepCost + Math.log(gain) ** 2 / TRANSMITTER.variance);
 }
 
-/** Every path seems to change when one does. Per path: the cost of the others having stayed, and the transmitter with them. */
+/**
+ * Every path seems to change when one does. For each path, this is the cost of assuming that all the others stayed, so
+ * the path with the lowest cost is the likeliest to have changed.
+ */
 function blameOf(levels: readonly Level[], sweeps: number): number[] {
   const known = Math.min(...levels.map(({ powersMw }) => powersMw.length - sweeps));
   const slowest = Math.max(...levels.map(({ spread }) => (spread ? spread.variance * spread.sweepsPerSample : 0)));
@@ -216,7 +222,10 @@ function hasSettled(level: Level, others: readonly Level[], sweeps: number, step
   return true;
 }
 
-/** Takes each path's spread again, and the baselines that are still being learnt. A settled one stands still, so drift adds up. */
+/**
+ * Measures each path's spread again, and each baseline that is still being learnt. A settled baseline stays fixed, so
+ * that a slow drift adds up against it.
+ */
 export function refreshLevels(levels: readonly Level[], isRanked: boolean, lastingSweeps: number): void {
   const settled = levels.filter(({ isSettled }) => isSettled);
   for (const level of levels) {

@@ -3,11 +3,11 @@ import { difference, negated, type OffsetSpace } from '../model/offsets.ts';
 import { SAME_PATH_RADIANS } from './constants.ts';
 import { isPresent, type Model, type Path, powerOf } from './model.ts';
 
-export interface Match {
+interface Match {
   sign: 1 | -1;
-  /** Each present path of the first scene that the second has too. */
+  /** Maps each present path of the first scene to the same path in the second, if that has it. */
   partners: Map<Path, Path>;
-  /** Those of the rest that the second has on the other side of the strongest. */
+  /** The paths without a partner that the second scene has on the other side of the strongest path. */
   mirrored: Set<Path>;
   isSame: boolean;
 }

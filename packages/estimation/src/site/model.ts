@@ -20,7 +20,7 @@ export interface Process {
 /** The time from one of a path's changes to its next. */
 export interface Stage {
   from: number;
-  /** Absent while the path is. */
+  /** There is no process while the path is absent. */
   process?: Process;
 }
 
@@ -29,7 +29,10 @@ export interface Path {
   id: number;
   /** From the first path: two direction cosines, then depth, Doppler shift and delay where the site has them. */
   offset: number[];
-  /** What the path's odometer read when it was at that offset, and the share of its readings that the fit bears out. */
+  /**
+   * What the path's odometer read when it was at that offset, and the share of the odometer's travel that the fit
+   * confirms.
+   */
   odometer: number[];
   driftScale: number;
   /** Its departure from a plane wave: at each port in turn, the level in nepers and the phase in radians. */
@@ -46,11 +49,11 @@ export interface Path {
 export interface Noise {
   variance: number;
   knee: number;
-  /** Of each reading's residual with the next sweep's. */
+  /** The correlation of each reading's residual with the next sweep's. */
   correlation: number;
 }
 
-/** Of an amplitude of the usual size. */
+/** The variance of an amplitude of the usual size, which is 1. */
 export const usualVarianceOf = ({ variance, knee }: Noise): number => variance * (1 + knee * knee);
 
 /** The power of the diffuse field. Its phases turn too, so the residuals share only about half of it from sweep to sweep. */
@@ -78,9 +81,12 @@ export interface LearntPath extends Path {
   levelVariance: number;
   /** Another scene, which lacks this path, fits about as well. */
   isContested: boolean;
-  /** That scene has it on the other side of the reference. */
+  /** Another scene, which has this path on the other side of the reference, fits about as well. */
   isSideOpen: boolean;
-  /** Of the first wave of a wide reflector: the whole reflector's. Each other wave is `partOf` that one, by its id. */
+  /**
+   * The first wave of a wide reflector holds the whole reflector's values. Each other wave is `partOf` that one, by its
+   * id.
+   */
   wide?: { offset: number[]; width: number; power: number };
   partOf?: number;
 }
@@ -88,10 +94,11 @@ export interface LearntPath extends Path {
 export interface SiteModel extends Model<LearntPath> {
   /** The usual level of a sweep, about which the detectors' slopes pivot. */
   pivotDbm: number;
-  /** Of each path's offset in turn. */
+  /** The covariance of the offsets, with the axes of each path in turn. */
   covariance: number[][];
-  /** Each port's terms, and then its part of each signature: their sigmas, and their packed covariance given the rest. */
+  /** For each port in turn, the sigmas of its terms and then of its part of each signature. */
   portSigmas: number[];
+  /** Base 64 of 32-bit floats: each port's covariance matrix of those same values, as if all else were known. */
   portCovariances: string;
   residualDb: number;
   /** The power from which one more path would have been found. */
@@ -115,7 +122,7 @@ export const reportedPaths = ({ paths }: SiteModel): LearntPath[] =>
 
 export const reportedPowerOf = (path: LearntPath): number => path.wide?.power ?? powerOf(path);
 
-/** Now, or before it ended. */
+/** A path's mean power now, or before it ended. */
 export const powerOf = ({ stages }: Path): number => stages.findLast(({ process }) => process)?.process?.power ?? 0;
 
 /** The part of its power that varies against the reference. */

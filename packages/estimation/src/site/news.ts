@@ -11,7 +11,10 @@ import { hasRoomFor, isProven, strongPathsOf } from './summary.ts';
 
 const doubted = (change: Change): Change => ({ ...change, isDoubted: true });
 
-/** The step in the readings at about `from`. Where the paths turn quickly none can show, and the model soon needs none. */
+/**
+ * The step in the readings at about `from`. Where the paths turn quickly no step can show, but the model is then soon
+ * sure enough to need none.
+ */
 function stepAt(
   { keyframes }: LearnerState,
   { noise }: SiteModel,
@@ -55,7 +58,10 @@ export function newsOf(
   return named.length > 0 && named.length === found.length ? named : [pattern, ...named];
 }
 
-/** Before the fit is adopted. `missesDb` is how far each port lies from the old model. */
+/**
+ * The changes that a fit has found. Call it before the fit is adopted. `missesDb` is how far each port lies from the old
+ * model.
+ */
 export function newsOfFit(
   rows: Rows,
   state: LearnerState,

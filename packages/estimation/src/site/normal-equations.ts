@@ -3,8 +3,8 @@
 // which makes the cost linear in the number of the larger. This file knows no physics.
 import { Kernel } from '../optimise/kernel.ts';
 
-export interface Unknowns {
-  /** Per sweep. */
+interface Unknowns {
+  /** The number of unknowns of each sweep. */
   sweeps: number[];
   ports: number;
   perPort: number;
@@ -20,7 +20,7 @@ const padded = (count: number): number => 4 * Math.ceil(count / 4);
 
 let kernel: Kernel | undefined;
 
-/** Only one is in use at a time, since all share one memory. */
+/** Only one instance can be in use at a time, since all of them share the kernel's memory. */
 export class NormalEquations {
   /** Where each sweep's unknowns start in a vector, followed by each port's and the shared ones. */
   readonly starts: number[] = [0];
@@ -79,8 +79,8 @@ export class NormalEquations {
   }
 
   /**
-   * One weighted residual with its derivatives. A `port` of −1 has none by any port's unknowns. `byShared` holds those
-   * by `count` shared unknowns from `first` on.
+   * Adds one weighted residual with its derivatives. A `port` of −1 means that it depends on no port's unknowns.
+   * `byShared` holds the derivatives by `count` shared unknowns, from `first` on.
    */
   addRow(
     residual: number,
@@ -194,19 +194,21 @@ export class NormalEquations {
     return step;
   }
 
-  /** Of two shared unknowns, with everything else as unknown as it is. */
+  /** The covariance of two shared unknowns, allowing for the uncertainty of all the others. */
   sharedCovariance(a: number, b: number): number {
     const first = this.kept - this.unknowns.shared;
     return this.keptCovariance(first + a, first + b);
   }
 
-  /** Of a block's unknowns, row-major, as if all other blocks were known. */
+  /** The covariance of a block's unknowns, row-major, as if all other unknowns were known. */
   blockCovariance(block: number): Float64Array {
     const [start, end] = [this.starts[block], this.starts[block + 1]];
     return inverseOfFactor(this.factors, start * this.blockWidth, this.blockWidth, end - start);
   }
 
-  /** Of each of a port's unknowns. Where the ports are eliminated they are many, and each one's own block is enough. */
+  /**
+   * The variances of a port's unknowns. Where the ports are eliminated they are many, and each one's own block is enough.
+   */
   portVariances(port: number): number[] {
     const [block, size] = [this.unknowns.sweeps.length + port, this.unknowns.perPort];
     const own = this.keepsPorts ? undefined : this.blockCovariance(block);

@@ -27,7 +27,7 @@ export const patternOf = (run: readonly Keyframe[]): Pattern => ({
   time: mean(run.map(({ at, sweeps }) => at - sweeps / 2)),
 });
 
-/** The RMS over the readings that both have. An empty `b` stands for zero. */
+/** The RMS difference over the readings that both have. An empty `b` stands for zero. */
 export function distanceOf(a: readonly number[], b: readonly number[]): number {
   let [sum, count] = [0, 0];
   for (let row = 0; row < a.length; row++) {
@@ -39,7 +39,10 @@ export function distanceOf(a: readonly number[], b: readonly number[]): number {
   return Math.sqrt(sum / count);
 }
 
-/** Where the rules wait for passing traffic, so many of the latest sweeps may still turn out to be some. No fit takes them. */
+/**
+ * How many of the latest sweeps may still turn out to be passing traffic, and are therefore left out of a fit. `lasting`
+ * is the number of sweeps for which the rules ask a change to last.
+ */
 export const uncheckedOf = (lasting: number): number => Math.max(0, Math.min(PASSING.mostSweeps, (lasting - 3) >> 1));
 
 /**

@@ -29,7 +29,10 @@ import { costOfVariance, learnFromLooks, learnVariance, type LookFit } from './v
 
 /** What is fitted beside the amplitudes. */
 export interface Freedom {
-  /** `gains` holds the ports' other terms and the signatures. `none` also holds the noise. */
+  /**
+   * With `all`, the whole array is fitted. With `gains`, the ports' other terms and the signatures stay fixed. With
+   * `none`, the whole array and the noise stay fixed.
+   */
   array: 'none' | 'gains' | 'all';
   /** The ids of the only paths whose offsets and processes are free. */
   only?: readonly number[];
@@ -46,7 +49,7 @@ interface Shared {
 const valueOf = ({ of, key }: Shared, hypothesis: Hypothesis): number => (of(hypothesis) as number[])[key as number];
 
 export class Posterior {
-  /** −2 ln of the evidence, as of the last linearisation. Only those of the same looks and freedom can be compared. */
+  /** −2 ln of the evidence, as of the last linearisation. Scores can be compared only for the same looks and freedom. */
   score = Infinity;
   /** Its last step changed next to nothing. */
   isSettled = false;
@@ -57,10 +60,10 @@ export class Posterior {
   fits: LookFit[] = [];
   /** Per path: where its offset's unknowns start among the shared ones, followed by its `driftScale`; −1 if it is fixed. */
   readonly offsetAt: number[];
-  /** By path and stage, the same of a process's mean. */
+  /** By path and stage: where the process's mean starts among the shared unknowns, or −1 if it is fixed. */
   readonly meanAt: number[][];
   private readonly shared: Shared[] = [];
-  /** The shared unknowns on which readings depend come first. */
+  /** The number of shared unknowns on which the readings depend. They come first. */
   private readonly ofReadings: number;
   private readonly drifts: boolean[];
   private readonly perPort: number;
@@ -163,7 +166,7 @@ export class Posterior {
     return false;
   }
 
-  /** A port's value of one of its unknowns, in the order of `Forward.fillByPort`. */
+  /** Adds `change` to one of a port's unknowns, and returns its value. Terms are in the order of `Forward.fillByPort`. */
   private portValue(hypothesis: Hypothesis, port: number, term: number, change = 0): number {
     const { termsPerPort } = this.rows;
     if (term < termsPerPort) return (hypothesis.ports[port * termsPerPort + term] += change);
@@ -203,7 +206,7 @@ export class Posterior {
     return cost;
   }
 
-  /** Returns the cost there. */
+  /** Moves all the unknowns by the scaled step, and returns the cost there. */
   private move(step: Vector, scale: number): number {
     const { rows, looks, equations } = this;
     const { starts, firstShared } = equations;
@@ -243,8 +246,9 @@ export class Posterior {
       for (let port = 0; port < rows.ports; port++)
         equations.addPrior(this.looks.length + port, term, 1 / list[at], -this.portValue(hypothesis, port, term));
     }
-    // The transmitter's level has no scale of its own. Without this, two large waves that cancel would seem likelier than one.
-    // And in a look, waves seldom cancel over the whole array.
+    // The transmitter's level has no scale of its own. Without this term, two large waves that cancel would seem likelier
+    // than one wave.
+    // A large total power costs more again, because waves seldom cancel over the whole array.
     const ofScale = this.looks.reduce((sum, { at }, index) => {
       const powers = this.fits[index].present.map((path) => stageAt(hypothesis.paths[path], at)!.process!.power);
       const total = powers.reduce((a, b) => a + b);

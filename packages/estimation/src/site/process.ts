@@ -69,11 +69,14 @@ export interface Amplitude {
   noise: number;
   /** The variance of its size. */
   radialNoise: number;
-  /** Less than 1 in a look that fits badly. */
+  /** The look's weight, which is less than 1 if it fits badly. */
   weight: number;
 }
 
-/** The variance that these squared misses show beyond their noise, and what they then cost. `parts` is 1 or 2. */
+/**
+ * The variance that these squared misses show beyond their noise, and what they then cost. `parts` is 1 for real misses
+ * and 2 for complex ones.
+ */
 function spreadOf(
   amplitudes: readonly Amplitude[],
   squares: number[],

@@ -13,11 +13,11 @@ export interface ReadingStep {
   at: number;
   /** The usual change over a few sweeps, as a share of the amplitude. */
   pace: number;
-  /** Per reading of a sweep. */
+  /** How far each reading of a sweep has moved. */
   stepsDb: number[];
 }
 
-/** Patterns before a step, whose differences give the usual pace. */
+/** The usual pace comes from the differences between this many patterns before a step. */
 const EARLIER_PATTERNS = 4;
 
 /** Splits the keyframes, in the order given, into at most `count` runs of at least so many sweeps. */
@@ -43,7 +43,7 @@ function stepOver(
   const before = runsOf(earlier, sweeps, EARLIER_PATTERNS).map(patternOf);
   const after = runsOf(later, Math.min(sweeps, later.length), Math.ceil(lasting / sweeps)).map(patternOf);
   if (before.length < 2 || after.length === 0) return undefined;
-  // The largest, so that the end of a short visit is no step either.
+  // The pace is the largest of the earlier changes, so that the end of a short visit is no step either.
   const pace = Math.max(...before.slice(1).map((pattern, at) => distanceOf(pattern.amplitudes, before[at].amplitudes)));
   const gap = (before[0].time - before.at(-1)!.time) / (before.length - 1);
   // A passing vehicle is no step, so the pattern must stay away for as long as the rules ask.

@@ -10,7 +10,7 @@ export interface Cusum {
 
 export const freshCusums = (): Cusum[] => VARIANCE_RISES.map(() => ({ sum: 0, from: 0 }));
 
-/** No sweep adds so much that a change could raise the alarm in fewer than `confirmSweeps`, nor takes so much away. */
+/** Adds one sweep to the sums. What it adds is capped, so that no change raises the alarm in fewer than `confirmSweeps`. */
 export function accumulate(cusums: Cusum[], at: number, misfit: number, freedom: number, confirmSweeps: number): void {
   cusums.forEach((cusum, index) => {
     const { ratio, sweeps } = VARIANCE_RISES[index];

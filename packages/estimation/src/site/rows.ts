@@ -21,7 +21,10 @@ export interface Rows {
   frequencies: number;
   space: OffsetSpace;
   units: OffsetUnits;
-  /** Per axis of an offset: each row's phase per unit, in radians, and the prior sigma. Doppler's is each sweep's own. */
+  /**
+   * Per axis of an offset: each row's phase per unit, in radians, and the prior sigma. For Doppler, each look has its own
+   * phases.
+   */
   axes: { radians: Float64Array; sigma: number }[];
   trends: Float64Array[];
   /** The shapes of a port's frequency response, over the frequencies. */
@@ -32,23 +35,23 @@ export interface Rows {
 /** A sweep, or the mean of several that were alike. */
 export interface Look {
   sweep: Sweep;
-  /** The count of its last sweep, and how many it holds. */
+  /** The number of its last sweep, and how many sweeps it holds. */
   at: number;
   sweeps: number;
-  /** In the RMS of their frequency. NaN where there is no reading. */
+  /** The readings' amplitudes over the RMS amplitude at their frequency, with NaN where there is no reading. */
   amplitudes: Float64Array;
-  /** −1 where the amplitude is at most that, and 1 where it is at least that. */
+  /** Marks clipped readings: −1 where the true amplitude is at most the one read, and 1 where it is at least that. */
   bounds?: Int8Array;
   unitsDbm: number[];
   scaleDbm: number;
   /** Its scale in nepers above the pivot. */
   level: number;
-  /** From 0 for the newest to 1 for the oldest. */
+  /** The look's age for the gains' drift, from 0 for the newest to at most 1 for the oldest. */
   age: number;
   /** Where Doppler shifts are fitted: each row's phase per hertz, and the readings' mean delay. */
   dopplerRadians?: Float64Array;
   delaySeconds: number;
-  /** By path id. A path without an entry reads zero. */
+  /** The paths' odometers at this look, by id. A path without an entry reads zero. */
   odometers?: Record<number, number[]>;
   /** The readings as a fit last compared them, kept for the next. */
   compared?: { knee: number; values: Float64Array; cost: number; count: number };

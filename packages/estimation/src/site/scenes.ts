@@ -69,7 +69,10 @@ export interface Verdict {
   detectionLimitDbm: number;
 }
 
-/** A weak path that the model is unsure of is left out, and raises the detection limit. A strong one makes the estimate doubtful. */
+/**
+ * A weak path that the model is unsure of is left out, and raises the detection limit. A strong one makes the estimate
+ * doubtful instead.
+ */
 export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): Verdict {
   const { maxComponents } = rows.setup.model;
   const present = reportedPaths(model);

@@ -32,7 +32,7 @@ export const planOf = (state: LearnerState, confirmSweeps: number): Plan => ({
   unchecked: uncheckedOf(confirmSweeps),
 });
 
-/** It is the same at every sweep from `dueAt` until the fit takes effect. */
+/** The planned fit's job, which is the same at every sweep from `dueAt` until the fit takes effect. */
 export function plannedJobOf(state: LearnerState, { odometers, unchecked }: Plan): FitJob {
   const { dueAt } = state;
   const keyframes = state.keyframes
@@ -60,7 +60,10 @@ export function alarmJobOf(rows: Rows, state: LearnerState, onset: number, obser
   };
 }
 
-/** Noise may have raised the alarm's sum just before a plain change, which then starts at its first sweep that doesn't fit. */
+/**
+ * Noise may have raised the alarm's sum just before a plain change. The change then starts at the first sweep that
+ * doesn't fit.
+ */
 function startOf(keyframes: readonly Keyframe[], onset: number): number {
   const since = keyframes.filter(({ at }) => at >= onset);
   const first = since.findIndex(({ isWild }) => isWild);

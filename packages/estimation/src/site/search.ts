@@ -37,11 +37,14 @@ import {
 } from './model.ts';
 import type { Look } from './rows.ts';
 
-/** The prior of a new path, wide enough for the readings to decide. */
+/** The prior power of a new path, which is wide enough for the readings to decide. */
 const NEW_POWER = 0.05;
 const GAINS = { array: 'gains' } as const;
 const ALL = { array: 'all' } as const;
-/** Scenes of up to so many plane waves are all tried in full. */
+/**
+ * Scenes of up to this many plane waves are always kept as candidates. Larger ones must also pay with the signatures
+ * free.
+ */
 const USUAL_PATHS = 3;
 
 export function withPath(evidence: Evidence, hypothesis: Hypothesis, offset: Offset, from = 0): Hypothesis {
@@ -102,7 +105,7 @@ export class Search {
     let [best, isFirst] = [start, true];
     for (const { id } of this.movable(best.hypothesis).sort((a, b) => powerOf(a) - powerOf(b))) {
       const path = best.hypothesis.paths.find((each) => each.id === id)!;
-      // No patch of the scatter is ever seen to arrive.
+      // A path that was seen to arrive may be fainter, because no patch of the scatter is ever seen to arrive.
       if (!this.evidence.standsOut(best.hypothesis, path, path.hasChanged ? 1 / 4 : 1)) {
         best = this.score(without(best.hypothesis, path));
         continue;
@@ -236,7 +239,7 @@ export class Search {
     }
   }
 
-  /** Where the looks of a path's time would have it, in a scene that lacks it. */
+  /** The likeliest offsets for a path in a scene that lacks it, from the looks in which the path is present. */
   private placesFor(path: Path, poorer: Hypothesis, wanted: number): Offset[] {
     const { rows, looks, few } = this.evidence;
     const own = looks.filter((look) => isIn(path, look));
@@ -258,7 +261,7 @@ export class Search {
     return richer;
   }
 
-  /** The present paths that are nowhere the reference. */
+  /** The present paths that are not the reference in any look. */
   private movable(hypothesis: Hypothesis): FittedPath[] {
     const references = new Set(
       this.evidence.looks.map(({ at }) => hypothesis.paths.find((path) => stageAt(path, at)?.process)),

@@ -12,7 +12,10 @@ export interface SignalMemory {
   /** The usual received level, and the sweeps that it rests on. */
   usualDbm?: number;
   sweeps: number;
-  /** A digest of each of the last sweep's readings, how many sweeps running have repeated it, and how often a reading does. */
+  /**
+   * A digest of each of the last sweep's readings, how many sweeps in a row have repeated it, and the share of readings
+   * that usually repeat.
+   */
   last?: string;
   repeats: number;
   repeatShare: number;

@@ -10,11 +10,14 @@ import type { Rows } from './rows.ts';
 const TAU = 2 * Math.PI;
 /** A displacement turns a wave and leaves its level, so the phases must vary this many times as much as the levels. */
 const PHASE_OVER_LEVEL = 3;
-/** The leaks from so many nearest ports are fitted, on arrays of up to so many, for references this far apart in the sky. */
+/**
+ * Leaks from this many `neighbours` are fitted, on arrays of up to `mostPorts`. The reference's direction is tried at
+ * every `step` in direction cosines.
+ */
 const COUPLING = { neighbours: 8, mostPorts: 512, step: 0.125 };
 /** χ² that coupling must explain. The best of some hundred directions reaches a third of it by chance. */
 const SHOWN_COUPLING = 45;
-/** dB. Real leaks fall off only roughly as the inverse of the distance. */
+/** This is added to the coupling's sigma, because real leaks fall off only roughly as the inverse of the distance. */
 const COUPLING_LAW_DB = 1.5;
 
 interface Difference {
@@ -38,7 +41,7 @@ function differencesOf({ ports }: Rows, { paths }: SiteModel): Difference[] {
 
 const meanSquare = (values: readonly number[]): number => mean(values.map((value) => value * value));
 
-/** Per port. The mirror image, which only the sky can settle, doesn't change a displacement. */
+/** Each port's displacement, if the signatures show any. It is the same in both mirror images of the scene. */
 export function displacementsOf(rows: Rows, model: SiteModel): { value: PortTerms; sigma: PortTerms }[] | undefined {
   const { aperture, wavelengthM } = rows.setup;
   const differences = differencesOf(rows, model);

@@ -24,17 +24,21 @@ import { Posterior } from './posterior.ts';
 import { type Look, type Rows, spanOf } from './rows.ts';
 import { withWideReflectors } from './wide-reflectors.ts';
 
-/** A wrong scene leaves residuals that last, as scatter does. Over so many sweeps, it is taken to be scatter. */
+/**
+ * A wrong scene leaves residuals that last, as scatter does. So a young model is unsure if its residuals correlate by
+ * more than this from sweep to sweep.
+ */
 const LASTING_CORRELATION = 0.25;
+/** A large signature makes a model unsure until it is this old, and lasting residuals until it is half as old. */
 const YOUNG_SWEEPS = 128;
 
-/** At a port of the usual level. */
+/** The RMS residual at a port of the usual level. */
 export const residualDbOf = (noise: Noise): number => Math.sqrt(usualVarianceOf(noise)) / NEPERS_PER_DB;
 
-/** Single precision is more than any of these is known to, and halves the stored state. */
+/** Seven digits are more than any of these values is known to, and they halve the stored state. */
 const rounded = (value: number): number => Number(value.toPrecision(7));
 
-/** `others` are the hypotheses that it was compared with. */
+/** `others` are the hypotheses that `best` was compared with. */
 export function summaryOf(
   rows: Rows,
   looks: readonly Look[],
@@ -128,7 +132,7 @@ function detectionLimitOf(rows: Rows, model: Model, looks: readonly Look[]): num
 }
 
 /** The RMS phase over the array that one sigma of a path's offset makes. */
-export function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel, index: number): number {
+function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel, index: number): number {
   const own = axes.map((_, axis) => covariance[index * axes.length + axis][index * axes.length + axis]);
   return Math.sqrt(
     own.reduce((sum, variance, axis) => sum + variance * space.moments[axis][axis], 0) /
@@ -137,8 +141,9 @@ export function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel,
 }
 
 /**
- * Its direction isn't fixed. A signature may be so far from a plane wave that other directions suit it as well, which
- * comes sooner on few ports, and for a path that has never turned and so shows only half of its signature. A path that has gone round at one level has proved its signature.
+ * Whether the path's direction isn't fixed. Its sigma may be large, or its signature may be so far from a plane wave that
+ * other directions suit it as well. That happens sooner on few ports, and for a path that has never turned and so shows
+ * only half of its signature. A path that has gone round at one level has proved its signature.
  */
 export function isLoose(rows: Rows, model: SiteModel, path: LearntPath): boolean {
   const reference = model.paths.find(isPresent)!;
@@ -150,7 +155,7 @@ export function isLoose(rows: Rows, model: SiteModel, path: LearntPath): boolean
   );
 }
 
-/** The model can't be mistaken about it, so that even a gradual change of it is a change in the readings. */
+/** Whether the model can't be mistaken about the path, so that even a gradual change of it is a change in the readings. */
 export function isSure(rows: Rows, model: SiteModel, path: LearntPath): boolean {
   const others = model.paths.filter(isPresent).slice(1);
   const hasTurned = (each: Path): boolean => varyingPowerOf(each) > powerOf(each) / 2;
@@ -165,10 +170,10 @@ export function strongPathsOf(model: SiteModel): LearntPath[] {
   return present.filter((path) => reportedPowerOf(path) > least);
 }
 
-/** So many paths have fewer beats than a sweep has readings. With more, any sweep fits. */
+/** Whether the beats of this many paths have fewer terms than a sweep has readings. If not, any sweep fits. */
 export const hasRoomFor = ({ count }: Rows, paths: number): boolean => paths * (paths - 1) + 1 < count;
 
-/** Paths that are known to keep their levels as they turn need no such room. */
+/** Whether the strong paths lack that room. Paths that are known to keep their levels as they turn don't need it. */
 export function hasTooFewPorts(rows: Rows, model: SiteModel): boolean {
   const strong = strongPathsOf(model);
   return !hasRoomFor(rows, strong.length) && !strong.slice(1).every(isFullRing);
@@ -188,7 +193,10 @@ export function isProven(rows: Rows, model: SiteModel): boolean {
 /** A strong path may be hidden in the ports' errors. */
 export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > HIDDEN_POWER;
 
-/** Some strong path is contested, or its direction is hardly fixed. */
+/**
+ * Whether a strong path is contested or has hardly a fixed direction, or the model is young and shows signs of being
+ * wrong.
+ */
 export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
   (model.sweeps < YOUNG_SWEEPS &&
     model.paths.some(({ signatureVariances }) => signatureVariances[0] > LOOSEST_RADIANS ** 2)) ||

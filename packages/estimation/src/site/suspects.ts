@@ -5,7 +5,10 @@ import { DEAD_DB, PASSING, SUDDEN_DB, SUSPECT } from './constants.ts';
 import { type Keyframe, sweepOf } from './keyframes.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
-/** By port id: its recent disagreements, less its agreements. */
+/**
+ * By port id: a count that rises when the port disagrees and falls when it agrees. From `SUSPECT.after` on, it is left
+ * out.
+ */
 export type Suspects = Record<string, number>;
 
 /** Per port: its highest reading. */
@@ -48,7 +51,7 @@ function spanOf(values: Float64Array): number {
   return most - least;
 }
 
-/** A port's id may be any text, such as the name of one of an object's own properties. */
+/** The prefix is needed because a port's id may be any text, such as `constructor`, which every object has as a property. */
 const keyOf = ({ id }: { id: string }): string => `:${id}`;
 
 export function judge(

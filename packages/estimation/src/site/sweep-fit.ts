@@ -23,20 +23,20 @@ import { hasTooFewPorts } from './summary.ts';
 
 export interface PathInSweep {
   id: number;
-  /** From this sweep alone, and what noise and scatter alone would give it. */
+  /** The path's power from this sweep alone, and the power that noise and scatter alone would give it. */
   powerMw: number;
   noiseMw: number;
-  /** With what the past adds. Absent where neither shows the path. */
+  /** The path's power, smoothed with its past. It is absent if neither this sweep nor the past shows the path. */
   powerDbm?: number;
   sigmaPowerDb: number;
-  /** In cycles, from the reference's. */
+  /** The phase against the reference's, in cycles. */
   phase: number;
   /** How far this sweep alone would move it along each direction cosine, and the variance of that. */
   move?: { steps: number[]; variance: number };
 }
 
 export interface SweepEstimate {
-  /** The present paths, in the model's order. */
+  /** The paths of `reportedPaths`, in that order. A wide reflector is one of them, however many waves it has. */
   paths: PathInSweep[];
   /** The residual's variance over the usual one, and its degrees of freedom. */
   misfit: number;
@@ -55,7 +55,7 @@ export interface SweepEstimate {
   isBlip?: boolean;
 }
 
-export interface SweepContext {
+interface SweepContext {
   memory: LevelMemory;
   odometers?: Look['odometers'];
   /** The usual variance of the residual, over the model's. */
@@ -64,7 +64,7 @@ export interface SweepContext {
   leftOut?: readonly number[];
 }
 
-/** If not, the scene has changed or the sweep is spoilt, and what the frame gives alone must stand. */
+/** Whether the model fits the sweep. If not, the scene has changed or the sweep is spoilt, and the frame is solved alone. */
 export const fitsSweep = ({ misfit, freedom }: SweepEstimate): boolean =>
   misfit < MISFIT.ratio + MISFIT.sigmas * Math.sqrt(2 / freedom);
 
@@ -73,7 +73,10 @@ export const withoutPorts = ({ ports }: Rows, sweep: Sweep, some: readonly numbe
     ? sweep
     : { ...sweep, powersDbm: sweep.powersDbm.map((powerDbm, row) => (some.includes(row % ports) ? null : powerDbm)) };
 
-/** From the relative sigma of an amplitude. In decibels an error reaches further downwards, and two sigmas must cover that. */
+/**
+ * Converts an amplitude's relative sigma to decibels. There an error reaches further downwards, and two sigmas must cover
+ * that.
+ */
 function sigmaDbOf(sigma: number): number {
   const share = Math.min(2 * sigma, 0.6);
   return ((share > 0 ? -Math.log1p(-share) / share : 1) * sigma) / NEPERS_PER_DB;
@@ -86,7 +89,7 @@ export class SweepFit {
   private readonly priors: Process[];
   /** The amplitude by which a young model may miss a port, in a mix of the paths' phases that it has not seen. */
   private readonly unseenError: number;
-  /** The model may then be wrong in any way, so a port that disagrees with it is not to blame. */
+  /** With too few ports the model may be wrong in any way, so a port that disagrees with it is not to blame. */
   private readonly hasTooFewPorts: boolean;
 
   constructor(
@@ -145,7 +148,10 @@ export class SweepFit {
     return Object.assign(estimate, this.pathsOf(amplitudes, look, memory, fitsSweep(estimate)));
   }
 
-  /** A reading is less certain where the array is, as in a mix of the paths' phases that the site has not shown yet. */
+  /**
+   * Lowers each reading's weight by the array's uncertainty, which is large in a mix of phases that the site has not
+   * shown yet.
+   */
   private widen(amplitudes: Float64Array, usualMisfit: number): void {
     const { rows, forward, covariances } = this;
     const size = rows.termsPerPort + 2 * this.model.paths.length;

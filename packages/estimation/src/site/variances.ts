@@ -19,7 +19,7 @@ export interface LookFit {
 export const costOfVariance = (variance: number, { usual }: Expected): number =>
   USUAL_VALUES * (usual / variance + Math.log(variance / usual) - 1);
 
-/** `posteriors` are the values' own variances. `freedom` is the number of them that the data fix. */
+/** `posteriors` are the values' own variances. The `freedom` that is returned is the number of values that the data fix. */
 export function learnVariance(
   values: readonly number[],
   posteriors: readonly number[],
@@ -78,7 +78,7 @@ export function learnFromLooks(
   const usual = median(misfits);
   const factor = Math.max(sum / count, usual > WILD_LOOK ? usual : 0);
   noise.variance = Math.max(LEAST_NOISE, noise.variance * factor);
-  // Looks that are spread over the keyframes have no neighbours, and say nothing of this.
+  // Looks that are spread over the keyframes have no neighbours, and say nothing of the correlation.
   if (pairs > 4 * last.length) noise.correlation = Math.max(0, products / (squares + 1e-30) - 1 / Math.sqrt(pairs));
 }
 
@@ -97,7 +97,10 @@ function ownAmplitudes(forward: Forward, amplitudes: Float64Array): Amplitude[] 
   return list;
 }
 
-/** Chooses the mix of the two kinds of noise. Scores from before and after differ a little, so a search keeps to one. */
+/**
+ * Chooses the knee, which is the mix of the two kinds of noise. That shifts the scores a little, so it is done before a
+ * search.
+ */
 export function learnKnee(rows: Rows, hypothesis: Hypothesis, looks: readonly Look[]): void {
   const { noise } = hypothesis;
   const forward = new Forward(rows, hypothesis);

@@ -3,7 +3,7 @@ import type { KnownPath, PathLabel, Sighting } from '@fringewatch/contracts';
 import { RADIANS_PER_DEGREE } from '@fringewatch/field';
 import type { Angles, Portrait } from './wording.ts';
 
-/** As for a path of the site file that states no `withinDeg`. */
+/** An operator's label matches a path this close, as does a path of the site file that states no `withinDeg`. */
 const LABEL_WITHIN_DEG = 10;
 
 type Known = Omit<KnownPath, 'name'> & { name?: string };
@@ -29,7 +29,7 @@ function nearestKnown(angles: Angles, paths: readonly Known[]): Known | undefine
     .at(0)?.path;
 }
 
-/** Over the angles that both give; infinite if they share none. */
+/** The angle between two directions, from the coordinates that both give. It is infinite if they share none. */
 function degreesApart({ azimuthDeg, elevationDeg }: Angles, known: Known): number {
   const turn = azimuthDeg === null || known.azimuthDeg === undefined ? null : azimuthDeg - known.azimuthDeg;
   const rise = elevationDeg === null || known.elevationDeg === undefined ? null : [elevationDeg, known.elevationDeg];

@@ -55,7 +55,7 @@ function anchorName({ isAnchorKnown }: ObservedFrame, { site: { anchor } }: Cont
   return anchor.kind === 'lowest' ? 'the lowest path' : 'the direct path';
 }
 
-/** Each type of change has the portraits that it uses. */
+/** `before` or `after` may be missing, but never for a type of change that uses it. */
 function messageOf(
   change: PathChange,
   before: wording.Portrait,

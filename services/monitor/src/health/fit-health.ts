@@ -5,12 +5,18 @@ import { fitRecoveredMessage, poorFitMessage } from '../events/wording.ts';
 import type { MonitorState } from '../state.ts';
 import { forgetBlips, updateLatch } from './latch.ts';
 
-/** Of the frames. A site that misfits this often is blind, even if never for long. */
+/** A site that misfits in this share of its frames is blind, even if never for long. */
 const MOST_POOR_SHARE = 0.6;
-/** In confirmations. A deep fade or a burst of interference spoils a few frames running. */
+/**
+ * A misfit must last this many times `confirmSweeps`, because a deep fade or a burst of interference spoils a few frames
+ * in a row.
+ */
 const CONFIRMATIONS = 3;
 
-/** Only a misfit counts, and doubt doesn't. Beside a faulty port it is that fault's doing, unless it leaves the site blind. */
+/**
+ * Only a misfit counts, and doubt doesn't. While a port is at fault, misfits are blamed on it, and raise the alarm only
+ * if they are so frequent that the site is blind.
+ */
 export function watchFit(
   memory: MonitorState['fit'],
   { fit, estimate }: ObservedFrame,

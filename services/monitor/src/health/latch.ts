@@ -8,7 +8,7 @@ export interface Latch {
   contrary?: Run;
   /** The recent share of bad frames. */
   badShare: number;
-  /** The longest recent run of good frames that trouble came back after. Recovery has to outlast it. */
+  /** The longest recent run of good frames after which the trouble came back. A recovery has to outlast it. */
   longestLull: number;
   /** Good frames since the trouble stopped, while a return would still count as the same trouble. */
   calmFrames?: number;
@@ -18,14 +18,15 @@ export interface Latch {
 export type Verdict = 'good' | 'mild' | 'bad';
 
 /** The longest recent run of bad frames that ended by itself. Trouble has to outlast it. */
-export interface Blips {
+interface Blips {
   longestBlip: number;
 }
 
+/** `badShare` is a mean over about this many frames. */
 const SHARE_FRAMES = 30;
 const LULL_MEMORY_FRAMES = 500;
 const BLIP_MEMORY_FRAMES = 2000;
-/** In confirmations: trouble that returns sooner never went away. */
+/** Trouble that returns within this many times `confirmSweeps` never went away. */
 const RELAPSE = 10;
 
 export const clearLatch = (): Latch => ({ raised: false, badShare: 0, longestLull: 0 });
@@ -33,7 +34,7 @@ export const clearLatch = (): Latch => ({ raised: false, badShare: 0, longestLul
 export const isAtRest = (latch: Latch): boolean =>
   !latch.raised && latch.badShare < 0.01 && latch.longestLull < 1 && latch.calmFrames === undefined;
 
-/** Once per frame. */
+/** Lets the longest blip fade. Call it once per frame. */
 export function forgetBlips(blips: Blips): void {
   blips.longestBlip = blips.longestBlip < 0.5 ? 0 : blips.longestBlip * (1 - 1 / BLIP_MEMORY_FRAMES);
 }
@@ -60,7 +61,7 @@ export function updateLatch(
   }
   if (verdict === 'bad') latch.contrary = extended(latch.contrary, context);
   const isUnbroken = latch.contrary !== undefined && isConfirmed(latch.contrary, context, leastFrames);
-  // A long confirmation is the user's wish, and a share would cut it short.
+  // An unbroken run must last as long as the user's rules ask, so the share counts only for mild or intermittent trouble.
   const isFrequent = latch.badShare > limits.mostBadShare && (verdict === 'mild' || isIntermittent(latch));
   if (context.learning || !(isUnbroken || isFrequent)) return undefined;
 

@@ -5,14 +5,14 @@ import type { Notice } from '../events/notice.ts';
 import type { MonitorState, PortMemory } from '../state.ts';
 import { portFaultMessage, portRecoveredMessage, portsFaultMessage, portsRecoveredMessage } from '../events/wording.ts';
 
-/** A port that is bad this often is at fault, even if never for long. */
+/** A port that is bad in this share of the frames is at fault, even if never for long. */
 const MOST_BAD_SHARE = 0.4;
-/** This far below the ports' mean power, a dead port and a sound one read alike. */
+/** This far below the ports' mean level, a dead port and a sound one read alike. */
 const NULL_DEPTH_DB = 10;
 /** On a small array a dead port can spoil the fit that should reject it. No misfit explains a reading this far down. */
 const DEAD_DEPTH_DB = 35;
 
-/** Ports that fail in the same frames, from this many on, are one fault. */
+/** If at least this many ports fail in the same frames, they are reported as one fault. */
 const LEAST_GROUP = 3;
 
 export function watchPorts(
@@ -69,7 +69,8 @@ export function watchPorts(
   );
   const notices: Notice[] = [];
   if (turned.raised.length > 0 && failing.length >= LEAST_GROUP) {
-    // One that lay in a null for a frame or two would follow as a fault of its own.
+    // Ports that are not confirmed yet join too. Otherwise one that lay in a null for a frame would follow as a second
+    // fault.
     for (const entry of failing) {
       entry.latch = { ...clearLatch(), raised: true };
       states[ports.indexOf(entry.port)] = 'fault';

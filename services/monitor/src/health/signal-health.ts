@@ -5,9 +5,9 @@ import { signalLostMessage, signalLowMessage, signalRestoredMessage } from '../e
 import type { MonitorState, SignalState } from '../state.ts';
 import { extended, isConfirmed } from './run.ts';
 
-/** dB. A low signal must rise this far above its limit again, so that one that hovers there is one alert. */
+/** A low signal must rise this far above its limit again, so that a signal that hovers at the limit gives one alert. */
 const HYSTERESIS_DB = 3;
-/** Frames. Paths that fade take the whole signal down for a moment, which is no outage. */
+/** A signal must be low for this many frames. Paths that fade take it down for a moment, which is no outage. */
 const LEAST_LOW_FRAMES = 10;
 
 export function watchSignal(memory: MonitorState['signal'], frame: ObservedFrame, context: Context): Notice[] {

@@ -4,6 +4,7 @@ import type { Pace } from '../state.ts';
 import { resumedMessage, silentMessage } from '../events/wording.ts';
 
 const LEAST_SILENCE_MS = 60_000;
+/** Unless the site file sets a time, a site is silent after this many of its usual intervals, and a minute at least. */
 const SILENT_INTERVALS = 5;
 const KEPT_INTERVALS = 9;
 

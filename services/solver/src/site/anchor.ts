@@ -52,7 +52,7 @@ export function chooseAnchor(state: SiteState, mean: TrackedScene, context: Cont
       runnerUp !== undefined && scene.waves[winner].powerDbm - scene.waves[runnerUp].powerDbm < CONTEST_DB;
     moveTo(winner, true, isClose ? tracks[runnerUp].id : undefined);
   } else if (holderAt >= 0 && state.anchor?.contender !== undefined) {
-    // It leaves its path only for a contender, and only when the sky shows that the choice between them was wrong.
+    // The anchor leaves its path only for a contender, and only when the sky shows that the choice between them was wrong.
     const other = tracks.findIndex(({ id }) => id === state.anchor?.contender);
     if (other < 0 || scene.waves[holderAt].powerDbm - scene.waves[other].powerDbm > TIE_DB)
       delete state.anchor.contender;

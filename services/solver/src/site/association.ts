@@ -1,4 +1,4 @@
-// Power fixes a scene only up to a shift and a mirror. This finds those that lay it on the tracks.
+// Power fixes a scene only up to a shift and a mirror. This finds the shift and mirror that lay a scene on the tracks.
 import { LONGEST_MOVE, type PreparedSetup } from '@fringewatch/estimation';
 import { shortestAlias } from '@fringewatch/field';
 import { PLAIN_DB, SAME_TRACK_BEAMWIDTHS } from './constants.ts';
@@ -8,11 +8,11 @@ import { lengthOf, minus, times, type Vector } from './vectors.ts';
 export interface Wave {
   offset: Vector;
   levelDb: number;
-  /** Where its track is already known. */
+  /** The wave's track, if that is already known. */
   track?: Track;
 }
 
-export interface Alignment {
+interface Alignment {
   sign: 1 | -1;
   /** Per wave: its track, and its offset and level as the tracks count them. */
   waves: Wave[];
@@ -22,11 +22,15 @@ export interface Alignment {
 /** A wave that finds no track costs 1. Levels and the last mirror image only settle ties. */
 const LEVEL_COST = { perDb: 0.03, most: 0.3 };
 const MIRROR_COST = 0.01;
-/** For a wave that lies further from its known track than any path moves. */
+/** The cost of a wave that lies further from its known track than any path moves. */
 const ASTRAY_COST = 1.5;
+/** If no wave's track is known, this many of the strongest waves are each tried on every track. */
 const PIVOTS = 2;
 
-/** A faint wave may be the array's doing, and then turns with the fit and not with the scene. Its say falls with its amplitude. */
+/**
+ * A wave's weight in the cost. A faint wave may come from the array's errors, and then follows the fit and not the scene,
+ * so its weight falls with its amplitude.
+ */
 const voteOf = (relativeDb: number): number => Math.min(1, 10 ** ((relativeDb + PLAIN_DB) / 20));
 
 export function gapOf(a: Vector, b: Vector, { aperture }: PreparedSetup): Vector {

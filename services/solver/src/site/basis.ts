@@ -13,7 +13,7 @@ function framesToLearn({ alerts: { learnSweeps }, sweep }: Site): number {
   return Math.max(Math.ceil(learnSweeps / sweep.combine), Math.min(learnSweeps, LEAST_FRAMES));
 }
 
-/** The quiet time at the start is over. Faults of the ports and the fit are reported from then on. */
+/** Whether the quiet time at the start is over. Faults of the ports and the fit are reported from then on. */
 export function hasWaited({ frames, sinceMs }: Learning, timeMs: number | null, site: Site): boolean {
   return frames >= framesToLearn(site) && hasLasted(sinceMs, timeMs, site.alerts.learnSeconds);
 }

@@ -162,7 +162,10 @@ function sightingOf({ offset: [du, dv], description }: Place, relativeDb: number
   return { state, candidates: description?.candidates ?? [] };
 }
 
-/** A track whose path a fit no longer finds was a mistake of the model's, and goes without a word. */
+/**
+ * Matches a new model's paths to the tracks. A path that the fit no longer finds was the model's mistake, so its track
+ * goes without an event.
+ */
 function layOnTracks(state: SiteState, { prepared }: Context): void {
   const { model, drifts, levels } = state.learner;
   const paths = reportedPaths(model!);

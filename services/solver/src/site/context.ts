@@ -9,7 +9,7 @@ export interface Context {
   rules: AlertRules;
   /** The usual time from one sweep to the next, if known. */
   sweepSeconds?: number;
-  /** The sweeps for which a change of path must last, by both forms of the rule. */
+  /** The sweeps for which a change of path must last, to satisfy both `confirmSweeps` and `confirmSeconds` of the rules. */
   confirmSweeps: number;
   /** While learning, changes move the baselines and are not reported. */
   learning: boolean;

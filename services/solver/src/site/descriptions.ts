@@ -4,7 +4,7 @@ import type { Description, Track } from './state.ts';
 
 type Angles = Description['candidates'][number];
 
-/** Per wave. While the anchor's path is away, the waves' `tracks` give their offsets from it. */
+/** One description for each wave. While the anchor's path is away, the waves' `tracks` give their offsets from it. */
 export function descriptionsOf(
   { directions, components, alternatives }: Placed,
   tracks?: readonly Track[],

@@ -11,7 +11,7 @@ export const LONG_MS = 1000;
 export const SPARE_THREADS = 2;
 
 interface Account {
-  /** On a clock that counts a site's own use of the threads. */
+  /** Where the site stands on a clock, in ms, that advances only while it uses a thread. */
   usedUntil: number;
   isSlow: boolean;
 }
@@ -19,7 +19,7 @@ interface Account {
 interface Turn {
   account: Account;
   need: Need;
-  /** The site with the lowest goes first. */
+  /** Among equally urgent jobs, the lowest rank goes first. */
   rank: number;
   begin(): void;
   drop(): void;

@@ -11,7 +11,7 @@ import type { FitPool } from './fit-pool.ts';
 
 interface Offer {
   id: string;
-  /** Of the site's settings and the code. A replica in which either differs declines. */
+  /** A digest of the site's settings and the code. A replica in which either differs declines the offer. */
   terms: string;
   job: string;
 }
@@ -29,7 +29,7 @@ interface Ticket {
   answer(answer?: Answer): void;
 }
 
-/** While it waits for an answer, it looks this often whether the replica that took the fit has died. */
+/** While a replica waits for an answer, it checks this often whether the one that took the fit has died. */
 const LOOK_MS = 1000;
 const IDLE_LOOK_MS = 60_000;
 /** Answers need no order, so no offer waits for an earlier one. */
@@ -111,7 +111,7 @@ export class FitExchange {
       hasWorked = await this.pool.share.run(this.site.id, need, () => this.takeOffer());
   }
 
-  /** False if other replicas have taken them all. */
+  /** Returns false if other replicas have taken all the offers, or this one is stopping. */
   private async takeOffer(): Promise<boolean> {
     const { signal } = this.stopping;
     if (signal.aborted) return false;

@@ -16,15 +16,15 @@ export interface FitPoolOptions {
   fitStallMs?: number;
 }
 
-/** The build puts it beside every other file. */
+/** The build puts the worker's module in the same folder as every other file. */
 const WORKER_URL = new URL('./model-worker.js', import.meta.url).href;
 const THREADS = { least: 2, most: 4 };
-/** Longer than the usual time between a site's fits, since a new thread compiles everything again. */
+/** An idle thread is kept for longer than the usual time between fits, since a new thread compiles everything again. */
 const IDLE_MS = 600_000;
 /** A fit bounds its own work, so only one that has hung takes this long. */
 export const STALL_MS = 600_000;
 
-/** They start on demand. */
+/** A pool whose threads start on demand. */
 export function modelThreads(sites: Site[], maxThreads: number, filename = WORKER_URL): Piscina {
   const piscina = new Piscina({
     filename,
@@ -54,7 +54,7 @@ export class FitPool {
     );
     this.share = new FairShare(threads);
     this.stallMs = fitStallMs;
-    // The module names the rest of its code by content.
+    // The module imports the rest of its code by names that hash the content, so its own text stands for all of it.
     this.build = digestOf([readFileSync(new URL(modelWorkerUrl), 'utf8'), process.versions.v8]);
     this.piscina = modelThreads(sites, threads + SPARE_THREADS, modelWorkerUrl);
   }

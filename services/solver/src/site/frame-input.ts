@@ -9,7 +9,7 @@ export interface FrameInput {
   time: string | null;
   /** Absent in format 1, whose frames are all solved. */
   readings?: FrameReadings;
-  /** If it has been solved alone already. */
+  /** The frame's own estimate, if it has been solved alone already. */
   solved?: SolvedFrame;
 }
 
@@ -37,7 +37,7 @@ export function solverOf(
   };
 }
 
-/** In the order of the site's ports, as read and calibrated. */
+/** The frame's sweeps in the order of the site's ports, both as they were `read` and calibrated. */
 export function sweepsOf(
   { readings, solved }: FrameInput,
   prepared: PreparedSetup,

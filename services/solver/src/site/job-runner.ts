@@ -48,7 +48,7 @@ export class JobRunner {
     return step.value;
   }
 
-  /** A fit that fails gives no model, so the site keeps its old one until a later fit, of other sweeps. */
+  /** A fit that fails gives no model, so the site keeps its old one until a later fit, which is made on other sweeps. */
   async resultOf(job: Job): Promise<JobResult> {
     const { result } = this.takeAhead(job) ?? this.start(job, { is: 'awaited' });
     if (!('fit' in job)) return result;

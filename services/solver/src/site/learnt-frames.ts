@@ -10,11 +10,11 @@ import type { SiteState, Track } from './state.ts';
 
 export interface TrackedScene {
   scene: Scene;
-  /** Per wave. */
+  /** The track of each wave. */
   tracks: Track[];
 }
 
-/** Strongest first, in the tracks' mirror image. */
+/** The model's paths as a scene, strongest first and in the tracks' mirror image. */
 export function trackedSceneOf(
   state: SiteState,
   drifts: Drifts,

@@ -29,9 +29,12 @@ export interface Migrated {
   inherited: Pick<Common, 'ports' | 'fit' | 'pace'>;
 }
 
-/** So many frames had to single out the lowest path. */
+/** In format 1, this many frames had to single out the lowest path before the anchor was known. */
 const DECISIVE_FRAMES = 3;
-/** A port that was at fault stays left out until it has agreed with the model this often. */
+/**
+ * The learner's count for a port that has just been left out. The port stays out until it has agreed with the model
+ * again.
+ */
 const FAULT_COUNT = 7;
 
 function migrated(

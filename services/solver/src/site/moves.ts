@@ -14,7 +14,10 @@ export interface Move extends Pick<PathChange, 'together' | 'rate'> {
   before: Place;
 }
 
-/** Each path that is reported has a new baseline. A jump has been confirmed already. `describe` brings the bearings up to date. */
+/**
+ * Finds the paths that have moved, and gives each a new baseline. If a path `hasJumped`, the move needs no further
+ * confirmation. `describe` brings the bearings up to date.
+ */
 export function findMoves(state: SiteState, hasJumped: boolean, context: Context, describe: () => void): Move[] {
   const { rules, prepared, confirmSweeps, site } = context;
   const { at, drifts, levels } = state.learner;

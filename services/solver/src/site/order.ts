@@ -12,11 +12,11 @@ export interface Queue {
 
 export interface Released {
   frames: QueuedFrame[];
-  /** Frames that were given up on. */
+  /** The number of missing frames that were given up on. */
   skipped: number;
 }
 
-/** For a frame that is not behind `nextSeq`. */
+/** Adds a frame, which must not be behind `nextSeq`, and takes out the frames whose turn has come. */
 export function enqueue(queue: Queue, frame: QueuedFrame): Released {
   const { waiting } = queue;
   let index = waiting.length;

@@ -75,7 +75,7 @@ export function withPlacement(
   });
 }
 
-/** Of the candidates that an unsettled anchor leaves, puts first the same one in every frame, whatever the ranks. */
+/** An unsettled anchor leaves several placements. This puts the same one first in every frame, however the waves rank. */
 function steadied(unsettled: Placed, scene: Scene, reference: number, { prepared }: Context): Placed {
   const placed = referredTo(unsettled, reference);
   const lists = [placed.components, ...placed.alternatives];

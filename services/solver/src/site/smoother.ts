@@ -31,7 +31,10 @@ const MOST_WAITING = { sweeps: 512, readings: 1 << 20 };
 /** The earliest frames are fitted backwards first, so that their levels have a memory too. */
 const WARM_FRAMES = 32;
 
-/** Holds each frame back until the model of its stretch is as good as it will get. A frame that no model fits is returned as it is. */
+/**
+ * Holds each frame back until the model of its stretch is as good as it will get. A frame that no model fits is returned
+ * unchanged.
+ */
 export class Smoother {
   private readonly solver: SiteSolver;
   private readonly state: SiteState;

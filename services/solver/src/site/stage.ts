@@ -21,7 +21,7 @@ import { SiteSolver, type SiteState } from './step.ts';
 export interface LiveState {
   queue: Queue;
   site: SiteState;
-  /** After an upgrade, until it has been handed to the monitor. */
+  /** The monitor's part of an older state, which is kept after an upgrade until it has been handed over. */
   inherited?: Migrated['inherited'];
 }
 
@@ -37,7 +37,7 @@ export interface Loss {
 }
 
 /** A frame has its estimate. `seconds` is what that took, if the frame had been deferred. */
-export interface Made {
+interface Made {
   status: string;
   isLearnt: boolean;
   seconds?: number;
@@ -46,8 +46,8 @@ export interface Made {
 export type Note = Loss | Made | { isFitted: true };
 type Input = SolvedFrame | DeferredFrame | Tick;
 type Output = ObservedFrame | Handover | Instruction;
-export type SiteStage = Stage<LiveState, Input | Instruction, Output, Note>;
-export type SiteStepped = Stepped<LiveState, Output, Note>;
+type SiteStage = Stage<LiveState, Input | Instruction, Output, Note>;
+type SiteStepped = Stepped<LiveState, Output, Note>;
 
 export interface StepTask {
   state: LiveState;
@@ -63,9 +63,9 @@ export type RunStep = (task: StepTask) => Promise<StepOutcome>;
 
 /** Version 1 is format 1, and versions 2 and 3 are format 2. */
 const STATE_VERSION = 4;
-/** A stop may have to wait for a fit of the site model. */
+/** A stop waits this long, since it may have to wait for a fit of the site model. */
 const DRAIN_MS = 4000;
-/** The keyframes make the state a hundred times the size of a frame. */
+/** The state is stored only this often, because the keyframes make it a hundred times the size of a frame. */
 const CHECKPOINT_MS = 30_000;
 
 /** One site's model, behind the queue that puts its frames back in order. */
@@ -198,7 +198,7 @@ function frameInputOf(frame: QueuedFrame): FrameInput {
   return isDeferred ? { seq: estimate.seq, time: estimate.time, readings } : inputOf(frame);
 }
 
-/** Its estimate is published only if the site's solver can't make one. */
+/** Gives a deferred frame a stand-in estimate, which is published only if the site's solver can't make a real one. */
 function queuedOf({ deferred: { site, seq, timeMs, ...readings } }: DeferredFrame): QueuedFrame {
   const estimate: Estimate = {
     schema: 1,

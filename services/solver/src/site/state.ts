@@ -27,13 +27,16 @@ export interface Track {
   now: Place;
   /** Sweeps for which it has been far enough from its baseline to have moved. */
   awaySweeps?: number;
-  /** While it keeps drifting: the moves that have been reported, and the sweep of the last, or of its last standing still. */
+  /**
+   * While the path keeps drifting: how many moves have been reported, and the sweep of the last one, or at which the
+   * drift began.
+   */
   moving?: { moves: number; since: number };
-  /** Against the anchor's path, when it was last seen. */
+  /** The path's level against the anchor's path, when it was last seen. */
   relativeDb: number;
   /** A level's baseline that waits for the path's next model, in any unit that all tracks share. */
   baselineMw?: number;
-  /** Frames since one showed it. */
+  /** How many single frames or refits in a row have not shown it. */
   idleFrames: number;
 }
 

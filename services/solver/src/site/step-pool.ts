@@ -5,7 +5,10 @@ import type { Piscina } from 'piscina';
 import { type FitPoolOptions, modelThreads, STALL_MS } from './fit-pool.ts';
 import type { RunStep, StepOutcome } from './stage.ts';
 
-/** In a frame. With fewer, copying the state to a thread would cost about as much as the step. */
+/**
+ * A site is large from this many readings in a frame. With fewer, copying the state to a thread would cost as much as the
+ * step.
+ */
 const LARGE_READINGS = 2048;
 const MOST_THREADS = 2;
 
@@ -20,7 +23,7 @@ export class StepPool {
     if (large.length > 0) this.piscina = modelThreads(large, Math.min(MOST_THREADS, large.length), modelWorkerUrl);
   }
 
-  /** Nothing for a site whose steps are quick. */
+  /** Returns nothing for a small site, whose steps are quick enough for the main thread. */
   runnerFor(site: Site): RunStep | undefined {
     if (!isLarge(site)) return undefined;
     return (task) =>

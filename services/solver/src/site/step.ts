@@ -57,7 +57,10 @@ export interface Learnt extends Observation {
   solved: () => Steps<SolvedFrame>;
 }
 
-/** Learns one site and gives its estimates. It reads no clock, and changes the state that it is given. Frames must come in order. */
+/**
+ * Learns one site and gives its estimates. It reads no clock, and changes the state that it is given. Frames must come in
+ * the order of their numbers.
+ */
 export class SiteSolver {
   readonly prepared: PreparedSetup;
   private readonly basis: Basis;
@@ -83,7 +86,7 @@ export class SiteSolver {
     };
   }
 
-  /** With all the work on this thread. */
+  /** Takes the frames, with all the work done on this thread. */
   step(state: SiteState, inputs: readonly FrameInput[]): ObservedFrame[] {
     return inputs.map((input) => runSteps(this.prepared, this.takeFrame(state, input)));
   }
@@ -182,7 +185,7 @@ export class SiteSolver {
     });
   }
 
-  /** The last sweep of the planned fit, which tells it from earlier plans. */
+  /** The last sweep of the planned fit, which distinguishes this plan from earlier ones. */
   plannedAt({ booking, learner }: SiteState): number | undefined {
     return booking ? booking.job && booking.startsAt : learner.planned && learner.dueAt;
   }
@@ -221,7 +224,7 @@ export class SiteSolver {
   }
 }
 
-/** Doubt about which paths they are is no misfit. */
+/** Doubt about which paths the readings show is no misfit. */
 const isMisfit = ({ status, reasons }: Estimate): boolean =>
   status === 'unsolved' || reasons.some(({ code }) => code === 'poor-fit' || code === 'diffuse');
 

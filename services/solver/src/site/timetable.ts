@@ -11,7 +11,7 @@ const MOST_FIRST_FRAMES = 32;
 /** A burst of sweeps with close times must not put a fit off for good. */
 const MOST_SWEEPS = 2048;
 
-/** From 0 to 1, and evenly spread over any set of names. */
+/** The site's turn, from 0 to 1. A hash spreads the turns evenly over any set of names. */
 const turnOf = ({ id }: Site): number => createHash('sha256').update(id).digest().readUInt32BE() / 2 ** 32;
 
 /** Runs the learner's steps for one frame of `sweeps`, with the fit that they would ask for put off and made ahead. */
@@ -49,7 +49,7 @@ function bookedFor(state: SiteState, asked: Job): Job {
   return booked ?? asked;
 }
 
-/** A copy, since the learner goes on changing its keyframes. */
+/** The job of a fit that begins now. It is a copy, since the learner goes on changing its keyframes. */
 function jobOf(state: LearnerState, { site, learner, confirmSweeps }: Context): Job | undefined {
   const keyframes = state.model ? state.keyframes : state.keyframes.slice(-MOST_FIRST_FRAMES * site.sweep.combine);
   const planned = planOf(state, state.model ? confirmSweeps : 0);

@@ -5,7 +5,7 @@ import type { SiteState, Track } from './state.ts';
 import { minus, times, type Vector } from './vectors.ts';
 import type { Wave } from './association.ts';
 
-export type Modelled = Track & { pathId: number };
+type Modelled = Track & { pathId: number };
 
 export const isModelled = (track: Track): track is Modelled => track.pathId !== undefined;
 export const anchorTrackOf = ({ tracks, anchor }: SiteState): Track | undefined =>
