@@ -63,6 +63,13 @@ describe('a port', () => {
     expect(events.map(({ type }) => type)).toEqual(['port-fault', 'port-recovered']);
   });
 
+  it('that the rules ignore makes no group of other ports that miss a reading', () => {
+    const missing = (seq: number) => [...(seq >= 30 ? ['a3'] : []), ...(seq === 32 ? ['a4', 'a5', 'a6'] : [])];
+    expect(watchWith(60, (seq) => ({ missing: missing(seq) }), { alerts: { ignore: { ports: ['a3'] } } }).told).toEqual(
+      [],
+    );
+  });
+
   it('is not blamed for a lost reading, for a poor fit, or when the rules ignore it', () => {
     expect(watchWith(100, (seq) => seq % 10 === 0 && { missing: ['a3'] }).told).toEqual([]);
     expect(watchWith(70, (seq) => seq >= 30 && MISFIT).told).toEqual(['poor-fit@62']);

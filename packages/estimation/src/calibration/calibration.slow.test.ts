@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { drawScene, drawSweeps } from '../design/scenes.ts';
 import { siteOf } from '../design/test-site.ts';
 import type { PreparedSetup } from '../prepared.ts';
+import { fittedStretch } from '../site/stretch.ts';
 import { scattered } from '../testing/arrays.ts';
 import { type Calibration, CalibrationError, calibrateFromReference, calibrateFromTraffic } from './index.ts';
 
@@ -44,6 +45,20 @@ describe('from traffic', () => {
       ),
     );
     expectTruthful(calibrateFromTraffic(star, sweeps), gainsDb, 0.03);
+  });
+
+  test('that holds a wide reflector', () => {
+    const trees = [120, 126, 132].map((azimuthDeg) => ({ azimuthDeg, powerDbm: -70, fading: 'rayleigh' as const }));
+    const paths = [{ azimuthDeg: 40, powerDbm: -60 }, ...trees].map((path) => ({
+      ...path,
+      elevationDeg: 10,
+      phaseDeg: 0,
+    }));
+    const { sweeps, gainsDb } = recording(small, (random) =>
+      Array.from({ length: 120 }, (_, second) => simulateSweep(small, paths, LINK, random, { seconds: 3 * second })),
+    );
+    expect(fittedStretch(small, sweeps).model.paths.some(({ partOf }) => partOf !== undefined)).toBe(true);
+    expectTruthful(calibrateFromTraffic(small, sweeps), gainsDb, 0.3);
   });
 
   test('whose phases turn, on too few ports for one sweep to decide', () => {

@@ -3,7 +3,7 @@ import type { Sweep } from '@fringewatch/field';
 import { plus, polar } from '../model/phasors.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import type { PreparedSetup } from '../prepared.ts';
-import { PORT_TERMS, powerOf } from '../site/model.ts';
+import { PORT_TERMS, powerOf, reportedPaths } from '../site/model.ts';
 import { portTermOf, turningLimitOf } from '../site/summary.ts';
 import { type FittedStretch, fittedStretch, turningShareOf } from '../site/stretch.ts';
 import { centralReadings } from '../solve.ts';
@@ -56,7 +56,8 @@ export function offsetsOfStretch(setup: PreparedSetup, read: Sweep[], farOff: nu
  * A steady reflection shows as a path that is locked to the strongest. As far as the gains have taken it up, it shows
  * as a weaker companion that is locked to each path that turns. The readings hardly tell the two apart.
  */
-function steadyReflectionOf({ model: { paths }, estimates }: FittedStretch): number {
+function steadyReflectionOf({ model, estimates }: FittedStretch): number {
+  const paths = reportedPaths(model);
   let largest = 0;
   for (let weak = 1; weak < paths.length; weak++) {
     for (let strong = 0; strong < weak; strong++) {

@@ -12,7 +12,7 @@ import type { PreparedSetup } from '../prepared.ts';
 import { FEW_PORTS } from '../search/constants.ts';
 import { capacityOf } from '../site/keyframes.ts';
 import { freshMemory } from '../site/level-memory.ts';
-import { PORT_TERMS } from '../site/model.ts';
+import { PORT_TERMS, reportedPaths } from '../site/model.ts';
 import { rowsOf } from '../site/rows.ts';
 import { sceneOfModel, verdictOf } from '../site/scenes.ts';
 import { showsPortTerm } from '../site/summary.ts';
@@ -45,7 +45,7 @@ export function orSiteModel(
 /** A χ² test of each path's share of the amplitude, from sweep to sweep. */
 function fades({ model, estimates }: FittedStretch): boolean {
   const dof = estimates.length - 1;
-  return model.paths.some((_, index) => {
+  return reportedPaths(model).some((_, index) => {
     const shares = estimates.map(({ paths }) => {
       const totalMw = paths.reduce((sum, { powerMw }) => sum + powerMw, 0);
       return { size: Math.sqrt(paths[index].powerMw / totalMw), variance: paths[index].noiseMw / totalMw / 2 };

@@ -59,7 +59,10 @@ export function doubtsAbout(
   }
   const offsets = strongStraysOf(model).map((stray) => offsetOf(model.parts[stray]));
   if (offsets.some((a, at) => offsets.slice(0, at).some((b) => Math.hypot(...beamsBetween(frame, a, b)) < RESOLVED))) {
-    doubt('unresolved', 'Two strays lie within a beamwidth, so they may be one wide reflector. Scan a larger area.');
+    doubt(
+      'unresolved',
+      'Two strays lie too close together to be resolved, so they may be one wide reflector. Scan a larger area.',
+    );
   }
   const span = 2 * Math.max(...frame.halfWidths);
   if (span < LEAST_SPAN) {

@@ -59,8 +59,8 @@ export const KEYFRAMES = { readings: 4800, least: 24, most: 256 };
 export const RECENT = { share: 2 / 3, most: 48 };
 /** Older keyframes are the first to be dropped, because over a longer time the gains' drift is no longer a straight line. */
 export const LONGEST_MEMORY_MS = 6 * 3_600_000;
-/** The model keeps ended paths so that it can still fit the keyframes of their time. See `forgetEnded` for the count. */
-export const MOST_ENDED_PATHS = 1;
+/** The model keeps so many ended paths, so that it can still fit the keyframes of their time. */
+export const MOST_ENDED_PATHS = 2;
 /**
  * The first fit comes after `first` sweeps, and later ones are from `least` to `most` sweeps apart. Within those limits,
  * the wait is a `share` of the time since the last change, or since the last surprise. A model that may hide a path is
@@ -221,7 +221,7 @@ export const FROZEN_COST = costOf(1e-12);
  * the alarm. The first sum takes its fewest sweeps from the site's `confirmSweeps` instead.
  */
 export const VARIANCE_RISES = [
-  { ratio: 3, sweeps: 3 },
+  { ratio: 3, sweeps: 1 },
   { ratio: 1.5, sweeps: 12 },
 ];
 /**

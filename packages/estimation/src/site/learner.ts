@@ -19,7 +19,7 @@ import { follow } from './drift.ts';
 import { sweepsPerSample } from './evidence.ts';
 import type { Adopted, Fit } from './fit.ts';
 import type { Job, Steps } from './jobs.ts';
-import { addKeyframe, capacityOf, thin } from './keyframes.ts';
+import { addKeyframe, capacityOf, sweepOf, thin } from './keyframes.ts';
 import { type LearnerState, type Observation, type Observing, odometersOf } from './learner-state.ts';
 import { refreshSeries, takeLevelChange } from './level-changes.ts';
 import { copyOfMemory } from './level-memory.ts';
@@ -137,7 +137,9 @@ export class Learner {
   ): { presence: Presence; latest?: SweepEstimate } {
     const { rows, setup } = this;
     const { model, signal } = state;
-    const leftOut = leftOutOf(state.suspects, setup.ports, sweep, model && state.keyframes.at(-1));
+    const last = state.keyframes.at(-1);
+    const before = model && last && sweepOf(last);
+    const leftOut = leftOutOf(state.suspects, setup.ports, sweep, before);
     // With no more readings than amplitudes, anything fits.
     const readings = sweep.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);
     if (readings - leftOut.length * rows.frequencies <= 2 * Math.max(1, state.levels.length))
@@ -148,7 +150,7 @@ export class Learner {
     const odometers = odometersOf(state);
     const memory = copyOfMemory(state.memory);
     const latest =
-      model && this.fitterOf(model).fit(sweep, { memory, odometers, usualMisfit: state.usualMisfit, leftOut });
+      model && this.fitterOf(model).fit(sweep, { memory, odometers, usualMisfit: state.usualMisfit, leftOut, before });
     if (latest && hasSunk(signal, model, latest)) return { presence: 'lost', latest: undefined };
     const jumps = state.memory.jumps ?? 0;
     if (memory.jumps === 0 && jumps > 0 && jumps <= BLIP.sweeps) forgetBlip(state, jumps);

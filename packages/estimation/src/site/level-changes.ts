@@ -99,13 +99,13 @@ export function takeLevelChange(
 }
 
 /**
- * Each ended path makes every fit dearer. This drops the keyframes of all but the latest `MOST_ENDED_PATHS` + 1 of them,
+ * Each ended path makes every fit dearer. This drops the keyframes of all but the latest `MOST_ENDED_PATHS` of them,
  * so that the next fit drops the older paths too.
  */
 export function forgetEnded(state: LearnerState): void {
   const ended = state
     .model!.paths.filter((path) => !isPresent(path))
     .sort((a, b) => b.stages.at(-1)!.from - a.stages.at(-1)!.from);
-  const old = ended.slice(MOST_ENDED_PATHS + 1);
+  const old = ended.slice(MOST_ENDED_PATHS);
   state.keyframes = state.keyframes.filter(({ at }) => !old.some((path) => stageAt(path, at)?.process));
 }

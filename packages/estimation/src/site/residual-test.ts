@@ -14,7 +14,7 @@ export const freshCusums = (): Cusum[] => VARIANCE_RISES.map(() => ({ sum: 0, fr
 export function accumulate(cusums: Cusum[], at: number, misfit: number, freedom: number, confirmSweeps: number): void {
   cusums.forEach((cusum, index) => {
     const { ratio, sweeps } = VARIANCE_RISES[index];
-    const most = (1.001 * ALARM_LEVEL) / (index === 0 ? confirmSweeps : Math.max(sweeps, confirmSweeps));
+    const most = (1.001 * ALARM_LEVEL) / Math.max(sweeps, confirmSweeps);
     const logRatio = (freedom / 2) * (misfit * (1 - 1 / ratio) - Math.log(ratio));
     if (cusum.sum === 0) cusum.from = at;
     cusum.sum = Math.max(0, Math.min(ALARM_LEVEL, cusum.sum + Math.min(logRatio, most)));

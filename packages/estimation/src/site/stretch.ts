@@ -5,7 +5,7 @@ import type { PreparedSetup } from '../prepared.ts';
 import { fitSite } from './fit.ts';
 import { addKeyframe, type Keyframe } from './keyframes.ts';
 import { freshMemory } from './level-memory.ts';
-import type { SiteModel } from './model.ts';
+import { reportedPaths, type SiteModel } from './model.ts';
 import { type Rows, rowsOf } from './rows.ts';
 import { type SweepEstimate, SweepFit } from './sweep-fit.ts';
 
@@ -32,7 +32,7 @@ export function fittedStretch(setup: PreparedSetup, sweeps: readonly Sweep[]): F
 /** The share of the power that changes against the first path from sweep to sweep, less what noise makes of it. */
 export function turningShareOf({ model, estimates }: FittedStretch): number {
   let share = 0;
-  for (let index = 1; index < model.paths.length; index++) {
+  for (let index = 1; index < reportedPaths(model).length; index++) {
     let mean = { re: 0, im: 0 };
     for (const { paths } of estimates) {
       const { powerMw, noiseMw, phase } = paths[index];

@@ -2,7 +2,6 @@
 // never taken for the port's gain, and a port that has been mended is seen to agree again.
 import type { Sweep } from '@fringewatch/field';
 import { DEAD_DB, PASSING, SUDDEN_DB, SUSPECT } from './constants.ts';
-import { type Keyframe, sweepOf } from './keyframes.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 /**
@@ -19,20 +18,15 @@ function highestOf(ports: number, { powersDbm }: Sweep): Float64Array {
   return highest;
 }
 
-/** The suspects, and the ports that have dropped far below the rest since the `last` keyframe. */
-export function leftOutOf(
-  suspects: Suspects,
-  ports: readonly { id: string }[],
-  sweep: Sweep,
-  last?: Keyframe,
-): number[] {
+/** The suspects, and the ports that have dropped far below the rest since the `last` sweep. */
+export function leftOutOf(suspects: Suspects, ports: readonly { id: string }[], sweep: Sweep, last?: Sweep): number[] {
   const highest = highestOf(ports.length, sweep);
   const hasSuspects = Object.keys(suspects).length > 0;
   if (!hasSuspects && spanOf(highest) <= DEAD_DB) return [];
   const read = highest.filter(Number.isFinite).sort();
   const leastDbm = read[Math.floor(0.6 * read.length)] - DEAD_DB;
   // A null comes over a port by degrees, and the fit needs that reading most of all.
-  const before = last && highestOf(ports.length, sweepOf(last));
+  const before = last && highestOf(ports.length, last);
   const isDead = (port: number): boolean =>
     highest[port] < leastDbm && !(before && Math.abs(before[port] - highest[port]) < SUDDEN_DB);
   const isOut = (port: number): boolean =>

@@ -19,7 +19,7 @@ import {
 } from './model.ts';
 import { inverseOfFactor, solveSmall } from './normal-equations.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
-import { hasTooFewPorts } from './summary.ts';
+import { hasTooFewPorts, isProven } from './summary.ts';
 
 export interface PathInSweep {
   id: number;
@@ -62,6 +62,8 @@ interface SweepContext {
   usualMisfit?: number;
   /** Ports that are judged against the fit, and take no part in it. */
   leftOut?: readonly number[];
+  /** The sweep before, with no reading for the ports that were at fault in it. */
+  before?: Sweep;
 }
 
 /** Whether the model fits the sweep. If not, the scene has changed or the sweep is spoilt, and the frame is solved alone. */
@@ -82,6 +84,17 @@ function sigmaDbOf(sigma: number): number {
   return ((share > 0 ? -Math.log1p(-share) / share : 1) * sigma) / NEPERS_PER_DB;
 }
 
+/**
+ * On a slow link a fault makes one reading jump. If a reading has stayed where it was, as most others have, and no longer
+ * agrees with an unproven model, it is the fit that has moved.
+ */
+function unmovedRowsOf(now: Sweep['powersDbm'], before: Sweep['powersDbm']): boolean[] {
+  const unmoved = now.map(
+    (powerDbm, row) => Math.abs((powerDbm ?? NaN) - (before[row] ?? NaN)) < DISAGREEMENT.leastDb / 2,
+  );
+  return unmoved.filter(Boolean).length > unmoved.length / 2 ? unmoved : [];
+}
+
 export class SweepFit {
   readonly paths: LearntPath[];
   private readonly forward: Forward;
@@ -91,6 +104,7 @@ export class SweepFit {
   private readonly unseenError: number;
   /** With too few ports the model may be wrong in any way, so a port that disagrees with it is not to blame. */
   private readonly hasTooFewPorts: boolean;
+  private readonly isProven: boolean;
 
   constructor(
     private readonly rows: Rows,
@@ -100,6 +114,7 @@ export class SweepFit {
     this.forward = new Forward(rows, { ...model, paths: model.paths.map((path) => ({ ...path, driftScale: 1 })) });
     this.covariances = new Float32Array(Uint8Array.from(Buffer.from(model.portCovariances, 'base64')).buffer);
     this.hasTooFewPorts = hasTooFewPorts(rows, model);
+    this.isProven = isProven(rows, model);
     this.priors = widePriors(this.paths.length);
     const errorOf = ({ signatureVariances: [level, phase] }: LearntPath): number => level + phase;
     const variance = this.paths
@@ -109,7 +124,7 @@ export class SweepFit {
   }
 
   /** The sweep must be calibrated, and hold a reading of a port that is not left out. If it fits, the memory takes it in. */
-  fit(sweep: Sweep, { memory, odometers, usualMisfit = 1, leftOut = [] }: SweepContext): SweepEstimate {
+  fit(sweep: Sweep, { memory, odometers, usualMisfit = 1, leftOut = [], before }: SweepContext): SweepEstimate {
     const { rows, model, forward, priors, paths } = this;
     const look = lookOf(rows, withoutPorts(rows, sweep, leftOut), model.pivotDbm, Infinity);
     look.odometers = odometers ?? Object.fromEntries(paths.map(({ id, odometer }) => [id, odometer]));
@@ -126,7 +141,7 @@ export class SweepFit {
     if (amplitudes[0] < 0) amplitudes.forEach((part, at) => (amplitudes[at] = -part));
     forward.evaluate(amplitudes);
 
-    const { rejected, unjudged, excess, missDb } = this.judgePorts(sweep, look, leftOut, memory);
+    const { rejected, unjudged, excess, missDb } = this.judgePorts(sweep, look, { leftOut, memory, before });
     const misfit = (forward.clippedSum() - excess) / freedom;
     const { variance, knee } = model.noise;
     const fade = Math.max(1, Math.exp(-2 * look.level));
@@ -175,8 +190,7 @@ export class SweepFit {
   private judgePorts(
     { powersDbm }: Sweep,
     look: Look,
-    leftOut: readonly number[],
-    memory: LevelMemory,
+    { leftOut = [], memory, before }: SweepContext,
   ): Pick<SweepEstimate, 'rejected' | 'unjudged' | 'missDb'> & { excess: number } {
     const { rows, forward, model } = this;
     const { ports, frequencies } = rows;
@@ -185,6 +199,7 @@ export class SweepFit {
     const [wild, calm] = [new Array<number>(ports).fill(0), new Array<number>(ports).fill(0)];
     const excesses = new Array<number>(ports).fill(0);
     const strains = (memory.strains = memory.strains?.slice() ?? new Array<number>(ports).fill(0));
+    const unmoved = this.isProven || !before ? [] : unmovedRowsOf(powersDbm, before.powersDbm);
     let [squaresDb, count] = [0, 0];
     powersDbm.forEach((powerDbm, row) => {
       if (powerDbm === null) return;
@@ -199,7 +214,7 @@ export class SweepFit {
         Math.abs(measured - fitted) >
         Math.max(this.unseenError, (1 - 10 ** (-DISAGREEMENT.leastDb / 20)) * Math.max(measured, fitted, Math.SQRT1_2));
       // An error that has grown by degrees is the model's, or a gain that drifts, and the next fit must see it.
-      const isSudden = Math.abs(strains[port]) < STRAIN.gradual;
+      const isSudden = !unmoved[row] && Math.abs(strains[port]) < STRAIN.gradual;
       if (square > DISAGREEMENT.square / (isOut ? 2 : 1) && isPlain && isSudden) {
         wild[port]++;
         if (!isOut) excesses[port] += Math.min(square, DISAGREEMENT.square / 2.5) - 1;

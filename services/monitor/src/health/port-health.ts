@@ -68,7 +68,7 @@ export function watchPorts(
       !ignore.ports.includes(port) && (turned.raised.includes(port) || (!latch.raised && latch.contrary)),
   );
   const notices: Notice[] = [];
-  if (turned.raised.length > 0 && failing.length >= LEAST_GROUP) {
+  if (failing.length >= LEAST_GROUP && failing.some(({ latch }) => latch.raised)) {
     // Ports that are not confirmed yet join too. Otherwise one that lay in a null for a frame would follow as a second
     // fault.
     for (const entry of failing) {

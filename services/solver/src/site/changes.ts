@@ -30,13 +30,11 @@ export function changesOf(state: SiteState, observation: Observation, context: C
   const { changes, isRefitted } = observation;
   const fadeBefore = changes.length > 0 ? fadeDepthOf(state, context) : 0;
   const stated: (Omit<PathChange, 'fade'> | PatternChange)[] = [];
-  const jumped = changes
-    .flatMap((change) =>
-      change.type === 'jumped' && Object.assign(trackOf(state, change.replaces) ?? {}, { pathId: change.path })
-        ? [change]
-        : [],
-    )
-    .filter(({ isDoubted }) => !isDoubted);
+  for (const change of changes) {
+    const track = change.type === 'jumped' && trackOf(state, change.replaces);
+    if (track) track.pathId = change.path;
+  }
+  const hasJump = changes.some(({ type, isDoubted }) => type === 'jumped' && !isDoubted);
   for (const change of changes) {
     if (change.type !== 'vanished') continue;
     const track = trackOf(state, change.path);
@@ -66,21 +64,15 @@ export function changesOf(state: SiteState, observation: Observation, context: C
       const isRough =
         context.rules.sigmas * Math.sqrt(track.baseline.variance / 2) > movedCosinesOf(context.rules) &&
         track.now.variance < track.baseline.variance;
-      if (
-        isNew ||
-        (isRough && jumped.length === 0) ||
-        gone.has(track) ||
-        !away.has(track) ||
-        !track.baseline.description
-      )
+      if (isNew || (isRough && !hasJump) || gone.has(track) || !away.has(track) || !track.baseline.description)
         track.baseline = track.now;
-      else if (jumped.length === 0) carryBaseline(track, times(away.get(track)!, sign * state.sign), context);
+      else if (!hasJump) carryBaseline(track, times(away.get(track)!, sign * state.sign), context);
     }
   }
   for (const change of changes) if (!change.isDoubted) stated.push(...statedChange(state, change, gone, context));
   if (isRefitted && state.hasGap) stated.push(...changesInGap(state, before));
   if (isRefitted) delete state.hasGap;
-  const moves = findMoves(state, jumped.length > 0, context, () => describe(state, context));
+  const moves = findMoves(state, hasJump, context, () => describe(state, context));
   for (const { track, before, ...more } of moves)
     stated.push({
       type: 'moved',
