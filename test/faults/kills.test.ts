@@ -245,7 +245,12 @@ test.each(['SQLite', 'Redis'] as const)(
       const types = undisturbed.events.filter((event) => event.site === site).map(({ type }) => type);
       expect(types).toEqual(expect.arrayContaining(['appeared', 'vanished']));
     }
-    expect(await recordOf(influx, 'disturbed')).toEqual(undisturbed);
+    // Row by row, since a long run's records are too large for their difference to be shown.
+    const disturbed = await recordOf(influx, 'disturbed');
+    for (const name of ['estimates', 'components', 'events'] as const) {
+      undisturbed[name].forEach((row, at) => expect(disturbed[name][at], `${name}, row ${at}`).toEqual(row));
+      expect(disturbed[name].length, name).toBe(undisturbed[name].length);
+    }
 
     const archived = await archiveOf(reference, counts);
     expect(archived.map(({ readings }) => readings.length)).toEqual(Object.values(counts));

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { Batcher } from './batcher.ts';
+import { Batcher, retryingBatcher } from './batcher.ts';
 
 it('stores what comes during one commit in the next, and fails only the messages of a failed commit', async () => {
   const batches: string[][] = [];
@@ -32,4 +32,25 @@ it.each([
     if (batcher.isFull) await stored;
   }
   expect(await takenBeforeOtherWork).toBeLessThan(bytes === 1 ? 500 : 3);
+});
+
+it.each([
+  ['stores both in order once the log is back', false, ['1', '2']],
+  ['stores neither if the connection ends first, since the broker sends both again', true, []],
+])('with a batch behind one that has failed, %s', async (_, isCut, expected) => {
+  const [connection, stored] = [new AbortController(), new Array<string>()];
+  let isAway = true;
+  const batcher = retryingBatcher(
+    (values) => (isAway ? Promise.reject(new Error('full')) : Promise.resolve(void stored.push(...values))),
+    connection.signal,
+    () => {
+      second = batcher.add('2', 1);
+      isAway = false;
+      if (isCut) connection.abort();
+    },
+  );
+  let second: Promise<void> | undefined;
+  await batcher.add('1', 1);
+  await Promise.allSettled([second]);
+  expect(stored).toEqual(expected);
 });

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { persist } from '../waiting.ts';
 
 /** These also bound the work that one site's flood does before the other sites and the later stages have a turn. */
 const MAX_MESSAGES = 500;
@@ -42,4 +43,22 @@ export class Batcher {
     this.last = stored.catch(() => undefined);
     return { values, messages: 0, bytes: 0, stored };
   }
+}
+
+/**
+ * A batcher for one connection to a broker, which retries until that connection ends. The broker then sends again all that
+ * was not acknowledged. So once a batch has been given up, no later one is stored, since it would overtake that batch.
+ */
+export function retryingBatcher(
+  store: (values: string[]) => Promise<void>,
+  connection: AbortSignal,
+  onFailure: (error: unknown) => void,
+): Batcher {
+  let isInOrder = true;
+  return new Batcher(async (values) => {
+    if (!isInOrder) throw new Error('earlier messages could not be stored');
+    isInOrder = false;
+    const attempt = (): Promise<boolean> => store(values).then(() => (isInOrder = true));
+    await attempt().catch(() => persist(attempt, connection, onFailure));
+  });
 }

@@ -3,7 +3,7 @@ import type { Service } from '../service.ts';
 import type { Logger } from '../logger.ts';
 import type { ServerSettings } from '../server.ts';
 import { persist, withDeadline } from '../waiting.ts';
-import { Batcher } from './batcher.ts';
+import { type Batcher, retryingBatcher } from './batcher.ts';
 import type { Collection, OwnedBus, Status, Subscription } from './bus.ts';
 import { Link, type LinkOptions, randomClientId, subscriberOptions } from './link.ts';
 
@@ -68,11 +68,8 @@ export class RemoteBus implements OwnedBus {
   collect(collection: Collection): Service {
     const { topic, session } = collection;
     let current: { connection: AbortSignal; batcher: Batcher } | undefined;
-    // Retries end with their connection, since the broker then sends the same messages again.
     const batcherOf = (connection: AbortSignal): Batcher =>
-      new Batcher((values) =>
-        collection.store(values).catch(() => persist(() => collection.store(values), connection, this.warn)),
-      );
+      retryingBatcher((values) => collection.store(values), connection, this.warn);
     let connections = 0;
     return this.open({
       clientId: session.then((name) => `fringewatch-${name}`),
