@@ -204,8 +204,8 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
     return undefined;
   const step = Math.log(Math.max(LEAST_RATIO, ratio));
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
-  // If the sweep before had most of the change already, this is a ramp, and a few sweeps don't show that it has ended.
-  const isRamp = changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 2;
+  // A change that came by degrees may still be under way, and a few sweeps don't show that it has ended.
+  const isRamp = !change.isStep || changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 2;
   if (!fades(level) && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;
   return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise)
     ? { ...change, ratio }
