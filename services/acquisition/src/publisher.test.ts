@@ -30,7 +30,7 @@ async function publisherOf(spool: Spool, connected = true) {
         kind === 'notice' && (probe = check),
         () => undefined
       ),
-      pulse: () => ({ beat() {}, end() {} }),
+      pulse: () => ({ heartbeat() {}, end() {} }),
     },
     drop: (_site: string, cause: string) => bus.drops.push(cause),
     mqtt: {

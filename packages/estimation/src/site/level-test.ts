@@ -62,7 +62,8 @@ function varianceOfMean({ spread }: Level, sweeps: number, noise: number): numbe
   const ofNoise = Math.min(2 * noise, FADING_VARIANCE) + noise ** 2;
   const seen = Math.max(ofNoise, variance * (1 + Math.min(8 / samples, 1 + 20 * variance)));
   // Nothing fades more deeply than Rayleigh's law, so any more is a change that is under way.
-  const most = (1 + noise) ** 2 / Math.max(ownShare, 1 - ownShare);
+  // A few samples don't show how slowly a path fades, so that bound is then wider.
+  const most = (Math.max(1, 8 / samples) * (1 + noise) ** 2) / Math.max(ownShare, 1 - ownShare);
   // A few sweeps in a row may share one wrong solution, so a short mean has heavier tails than its variance shows.
   const alike = Math.max(sweepsPerSample, 1 + ALIKE_SWEEPS / sweeps);
   return Math.min(seen, most) * Math.min(1, alike / (sweeps + sweepsPerSample / 2));
