@@ -109,8 +109,8 @@ export const RIVAL_GAP = costOf(1 / 1000);
 export const ABOVE_SCATTER = { beams: 10, mostShare: 1 / 3, sweeps: 96, youngSweeps: 48 };
 /** A path is steady if less than this share of its power varies against the reference. */
 export const STEADY_SHARE = 0.1;
-/** The least power of a path, −48 dB. No array is accurate enough to show that a weaker wave is a path. */
-export const LEAST_POWER = 1.6e-5;
+/** The least power of a path, −42 dB. A weaker wave may be one ray of scatter that changes too quickly to show as such. */
+export const LEAST_POWER = 6.3e-5;
 /** Two fits whose paths all lie this close mean the same to a user. */
 export const SAME_PATH_RADIANS = 0.6;
 /** Two waves are one reflector if they lie closer than `radians`, and the relative variance of either exceeds `variance`. */

@@ -1,9 +1,10 @@
 // Which of the model's changes are news. A model that may be wrong changes its mind as the weather turns the paths, so
 // what it finds counts only if the readings stepped too. And a step in the readings counts even if it finds nothing.
 import type { Arrival } from './arrival.ts';
-import { FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
+import { CLEAR_OF_NOISE, FADING_VARIANCE, FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
 import type { Adopted } from './fit.ts';
 import type { Change, LearnerState, Observing } from './learner-state.ts';
+import type { Level } from './level-series.ts';
 import { powerOf, type SiteModel, usualVarianceOf } from './model.ts';
 import { type ReadingStep, stepNear } from './reading-step.ts';
 import type { Rows } from './rows.ts';
@@ -28,6 +29,10 @@ function stepAt(
 const isFresh = ({ ratio, at }: ReadingStep, { steppedAt = -Infinity }: LearnerState): boolean =>
   ratio > READING_STEP.ratio && at >= steppedAt + LONGEST_DOUBT;
 
+/** Such a path may rest in a fade and then leave it quickly, which looks like a step in the readings. */
+const fadesDeeply = ({ spread, baselineMw, noiseMw }: Level): boolean =>
+  (spread?.variance ?? 0) > FADING_VARIANCE && baselineMw > 2 * CLEAR_OF_NOISE * noiseMw;
+
 const mayBeWrong = (rows: Rows, { surprises = [] }: LearnerState, model: SiteModel, from: number): boolean =>
   !isProven(rows, model) || surprises.some((at) => from - at < FAINT_ARRIVAL.quietSweeps);
 
@@ -49,7 +54,7 @@ export function newsOf(
   const step = stepAt(state, model, from, confirmSweeps);
   if (!step) return found;
   if (!isFresh(step, state)) return mayBeWrong(rows, state, model, from) ? found.map(doubted) : found;
-  if (found.length === 0 && step.ratio < READING_STEP.plainRatio) return [];
+  if (found.length === 0 && (step.ratio < READING_STEP.plainRatio || state.levels.some(fadesDeeply))) return [];
   state.steppedAt = step.at;
   const pattern: Change = { type: 'pattern', stepsDb: step.stepsDb };
   const named = found.filter(({ type }) => type !== 'pattern');
