@@ -12,7 +12,7 @@ export interface Pattern {
 
 function amplitudesOf(keyframe: Keyframe): number[] {
   const sizes = sizesOf(keyframe);
-  const scale = distanceOf(sizes, []);
+  const scale = Math.sqrt(mean(sizes.filter((size) => size > 0).map((size) => size * size)));
   return sizes.map((size) => size / scale);
 }
 
@@ -27,11 +27,11 @@ export const patternOf = (run: readonly Keyframe[]): Pattern => ({
   time: mean(run.map(({ at, sweeps }) => at - sweeps / 2)),
 });
 
-/** The RMS difference over the readings that both have. An empty `b` stands for zero. */
+/** The RMS difference over the readings that both have. */
 export function distanceOf(a: readonly number[], b: readonly number[]): number {
   let [sum, count] = [0, 0];
   for (let row = 0; row < a.length; row++) {
-    const gap = a[row] - (b.length > 0 ? b[row] : 0);
+    const gap = a[row] - b[row];
     if (Number.isNaN(gap)) continue;
     sum += gap * gap;
     count++;

@@ -31,8 +31,9 @@ export function fittedStretch(setup: PreparedSetup, sweeps: readonly Sweep[]): F
 
 /** The share of the power that changes against the first path from sweep to sweep, less what noise makes of it. */
 export function turningShareOf({ model, estimates }: FittedStretch): number {
+  const count = reportedPaths(model).length;
   let share = 0;
-  for (let index = 1; index < reportedPaths(model).length; index++) {
+  for (let index = 1; index < count; index++) {
     let mean = { re: 0, im: 0 };
     for (const { paths } of estimates) {
       const { powerMw, noiseMw, phase } = paths[index];
