@@ -4,7 +4,10 @@ import type { Run } from './health/run.ts';
 
 export interface PortMemory {
   port: string;
+  /** Raised while the port's readings are wrong. */
   latch: Latch;
+  /** Raised while it gives no readings. This is judged apart, so that lost packets don't add up while it lies in a null. */
+  absence?: Latch;
   /**
    * The port's latest rejected reading. A port that is stuck at it agrees with the fit now and then, which is no
    * recovery.

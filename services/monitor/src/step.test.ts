@@ -87,6 +87,22 @@ describe('ports that give no reading', () => {
     expect(events).toEqual(['port-fault@22', 'port-recovered@122']);
   });
 
+  it('raise nothing for lost packets while the readings in between cannot be judged', () => {
+    const inNull = (seq: number): Observed =>
+      seq === 20
+        ? { estimate: { ports: { used: 7, missing: [], rejected: ['p1'] } } }
+        : seq % 4 === 0
+          ? without(['p1'])
+          : { unjudged: ['p1'] };
+    expect(eventsOf(inNull)).toEqual([]);
+  });
+
+  it('are not joined by ports that have only lost a packet', () => {
+    const lossy = (seq: number) => PORTS.slice(2).filter((_, at) => (seq + at) % 3 === 0);
+    const events = eventsOf((seq) => without([...(seq >= 40 && seq < 60 ? ['p1'] : []), ...lossy(seq)]));
+    expect(events).toEqual(['port-fault@43', 'port-recovered@62']);
+  });
+
   it('raise nothing where the rules ignore them', () => {
     expect(eventsOf(() => without(['p1']), { ignore: { ports: ['p1'] } })).toEqual([]);
   });

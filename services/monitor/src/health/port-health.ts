@@ -1,6 +1,6 @@
 import type { ObservedFrame, PortReport, PortState } from '@fringewatch/contracts';
 import type { Context } from '../context.ts';
-import { clearLatch, forgetBlips, isAtRest, updateLatch, type Verdict } from './latch.ts';
+import { clearLatch, forgetBlips, isAtRest, type Latch, updateLatch, type Verdict } from './latch.ts';
 import type { Notice } from '../events/notice.ts';
 import type { MonitorState, PortMemory } from '../state.ts';
 import { portFaultMessage, portRecoveredMessage, portsFaultMessage, portsRecoveredMessage } from '../events/wording.ts';
@@ -14,6 +14,9 @@ const DEAD_DEPTH_DB = 35;
 
 /** If at least this many ports fail in the same frames, they are reported as one fault. */
 const LEAST_GROUP = 3;
+
+const latchesOf = ({ latch, absence }: PortMemory): Latch[] => (absence ? [latch, absence] : [latch]);
+const isAtFault = (entry: PortMemory): boolean => latchesOf(entry).some(({ raised }) => raised);
 
 export function watchPorts(
   memory: MonitorState['ports'],
@@ -32,10 +35,9 @@ export function watchPorts(
   const isDead = (index: number): boolean =>
     !isFitSound && (fittedDbm[index] ?? -Infinity) - (measuredDbm[index] ?? Infinity) > DEAD_DEPTH_DB;
 
-  /** Undefined when the frame says nothing of this port. */
+  /** Undefined when the frame doesn't show whether the port reads right. */
   const verdictOn = (entry: PortMemory, index: number): Verdict | undefined => {
-    // With no reading at all the fault is the site's.
-    if (missing.has(entry.port)) return missing.size < ports.length ? 'bad' : undefined;
+    if (missing.has(entry.port)) return undefined;
     if (isDead(index)) return 'bad';
     if (unjudged?.includes(entry.port)) return undefined;
     if (rejected.has(entry.port)) return isFitSound ? 'bad' : undefined;
@@ -52,27 +54,33 @@ export function watchPorts(
     const state = missing.has(port) ? 'missing' : rejected.has(port) ? 'rejected' : 'ok';
     if (state === 'ok' && !known.has(port) && !isDead(index)) return state;
     const entry = known.get(port) ?? { port, latch: clearLatch() };
+    const wasAtFault = isAtFault(entry);
     const verdict = verdictOn(entry, index);
-    const turn = verdict && updateLatch(entry.latch, verdict, limits, context);
-    if (verdict === 'bad' && state !== 'missing') entry.rejectedDbm = measuredDbm[index] ?? entry.rejectedDbm;
+    if (verdict) updateLatch(entry.latch, verdict, limits, context);
+    // With no reading at all the fault is the site's.
+    if (missing.size < ports.length && (entry.absence || state === 'missing'))
+      updateLatch((entry.absence ??= clearLatch()), state === 'missing' ? 'bad' : 'good', limits, context);
+    if (verdict === 'bad') entry.rejectedDbm = measuredDbm[index] ?? entry.rejectedDbm;
     if (verdict === 'good' && !entry.latch.raised) delete entry.rejectedDbm;
 
-    if (turn) turned[turn].push(port);
-    if (!isAtRest(entry.latch)) memory.troubled.push(entry);
-    return entry.latch.raised ? 'fault' : state;
+    if (isAtFault(entry) !== wasAtFault) turned[wasAtFault ? 'cleared' : 'raised'].push(port);
+    if (!latchesOf(entry).every(isAtRest)) memory.troubled.push(entry);
+    return isAtFault(entry) ? 'fault' : state;
   });
 
-  const { ignore } = context.rules;
+  // Trouble that has lasted no longer than lost packets and bursts usually do is no sign of a fault.
+  const isFailing = ({ contrary }: Latch): boolean => (contrary?.frames ?? 0) > Math.round(memory.longestBlip);
   const failing = memory.troubled.filter(
-    ({ port, latch }) =>
-      !ignore.ports.includes(port) && (turned.raised.includes(port) || (!latch.raised && latch.contrary)),
+    (entry) =>
+      !context.rules.ignore.ports.includes(entry.port) &&
+      (isAtFault(entry) ? turned.raised.includes(entry.port) : latchesOf(entry).some(isFailing)),
   );
   const notices: Notice[] = [];
-  if (failing.length >= LEAST_GROUP && failing.some(({ latch }) => latch.raised)) {
+  if (failing.length >= LEAST_GROUP && failing.some(isAtFault)) {
     // Ports that are not confirmed yet join too. Otherwise one that lay in a null for a frame would follow as a second
     // fault.
-    for (const entry of failing) {
-      entry.latch = { ...clearLatch(), raised: true };
+    for (const entry of failing.filter((each) => !isAtFault(each))) {
+      entry[isFailing(entry.latch) ? 'latch' : 'absence'] = { ...clearLatch(), raised: true };
       states[ports.indexOf(entry.port)] = 'fault';
     }
     const group = failing.map(({ port }) => port);
