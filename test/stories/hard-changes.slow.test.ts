@@ -44,3 +44,32 @@ it.each([1, 2, 3, 4, 5, 6])('a port that loses 6 dB is one fault, whatever nulls
   for (const { sweeps } of frames.slice(200)) sweeps[0].powersDbm[5]! -= 6;
   expect(watch(site, frames).events.map(({ type }) => type)).toEqual(['port-fault']);
 });
+
+const YARD = { gainErrorDb: 1, slopeError: 0.02, readingNoiseDb: 0.3, snrDb: 30 };
+const WALLS = [pathOf(40, 12, 0), pathOf(100, 8, -6), pathOf(175, 15, -9)];
+
+it.each([12, 20, 30, 45])('a reflection that sinks away over %i sweeps is reported as gone', (sweeps) => {
+  const scene = WALLS.map((path) => ({ ...path, fading: 'wandering' as const }));
+  const shipAt = (second: number) =>
+    second < 200 || second > 400 + sweeps
+      ? []
+      : [pathOf(290, 10, -8 - (30 * Math.max(0, second - 400)) / sweeps, { fading: 'wandering' })];
+  const site = siteOf('small');
+  const { frames } = recordingOf(site, (second) => [...scene, ...shipAt(second)], { ...YARD, seed: sweeps }, 560);
+  const types = watch(site, frames).events.map(({ type }) => type);
+  expect(types.filter((type) => type !== 'level')).toEqual(['appeared', 'vanished']);
+});
+
+it.each(['diffuse scatter', 'coupled star'] as const)('a young model raises nothing: %s', (name) => {
+  const field = FIELD_SITES[name];
+  const slow = { ...field, conditions: { ...field.conditions, scatterSpreadHz: 0.04 } };
+  expect([2, 3, 5].flatMap((seed) => play(slow, seed, 80, (scene) => scene).told)).toEqual([]);
+});
+
+it.each([1, 2, 3])('a reflection that comes right beside another is reported: seed %i', (seed) => {
+  const field = { ...FIELD_SITES['twelve uncalibrated detectors'], site: siteOf('small'), conditions: YARD };
+  const { told } = play(field, seed, 240, (scene, second) =>
+    second < 200 ? scene : [...scene, { ...scene[2], azimuthDeg: scene[2].azimuthDeg + 8, powerDbm: -71 }],
+  );
+  expect(told[0]).toMatch(/^(appeared|changed|level|moved)@2[0-3]\d$/);
+});

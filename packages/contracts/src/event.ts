@@ -21,6 +21,8 @@ export type EventType = (typeof EVENT_TYPES)[number];
 export const SEVERITIES = ['info', 'warning', 'critical'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
+export type Angles = Pick<PathState, 'azimuthDeg' | 'elevationDeg'>;
+
 export interface PathState {
   /** Relative to the anchor path. */
   relativeDb: number;

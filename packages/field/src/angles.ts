@@ -1,3 +1,4 @@
+export const TAU = 2 * Math.PI;
 export const RADIANS_PER_DEGREE = Math.PI / 180;
 export const SPEED_OF_LIGHT_M_PER_S = 299_792_458;
 

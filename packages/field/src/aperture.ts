@@ -1,3 +1,4 @@
+import { dot } from './points.ts';
 import type { Cosines } from './angles.ts';
 import type { Port, Setup } from './setup.ts';
 
@@ -88,7 +89,6 @@ const COMPASS: [Axis, Axis, Axis] = [
   { x: 0, y: 0, z: 1 },
 ];
 
-const dot = (a: Axis, b: Axis): number => a.x * b.x + a.y * b.y + a.z * b.z;
 const cross = (a: Axis, b: Axis): Axis => ({
   x: a.y * b.z - a.z * b.y,
   y: a.z * b.x - a.x * b.z,

@@ -1,3 +1,4 @@
+import { dot, type Point } from './points.ts';
 import type { Line, Port } from './setup.ts';
 
 /** Three ports line up by chance, and the paper's procedure needs four for one periodicity. */
@@ -6,8 +7,6 @@ const FEWEST_PORTS = 4;
 const REACH = 0.15;
 /** In steps: how far a port may lie from its even place, which allows for rounded coordinates. */
 const EVENNESS = 0.05;
-
-type Point = Pick<Port, 'x' | 'y' | 'z'>;
 
 interface Run extends Line {
   stepM: number;
@@ -125,7 +124,6 @@ function nearest(
 }
 
 const keyOf = ({ x, y, z }: Point): number => 0.7314 * x + 0.4472 * y + 0.5147 * z;
-const dot = (a: Point, b: Point): number => a.x * b.x + a.y * b.y + a.z * b.z;
 const between = (from: Point, to: Point): Point => ({ x: to.x - from.x, y: to.y - from.y, z: to.z - from.z });
 const squaredDistance = (a: Point, b: Point): number => (a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2;
 const moved = (from: Point, step: Point, times: number): Point => ({

@@ -7,13 +7,16 @@ const seconds = z
   .positive()
   .max(366 * 86_400);
 
+/** A name, from the site file or from an operator, applies to paths this close to its angles. */
+export const USUAL_WITHIN_DEG = 10;
+
 /** A path that the user knows, by the direction that it comes from. */
 const knownPathSchema = z
   .strictObject({
     name: z.string().trim().min(1).max(80),
     azimuthDeg: z.number().min(0).max(360).optional(),
     elevationDeg: z.number().min(-90).max(90).optional(),
-    withinDeg: z.number().positive().max(180).default(10),
+    withinDeg: z.number().positive().max(180).default(USUAL_WITHIN_DEG),
     ignore: z.boolean().default(false),
   })
   .refine((path) => path.azimuthDeg !== undefined || path.elevationDeg !== undefined, {

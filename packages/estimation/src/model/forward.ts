@@ -5,10 +5,10 @@
 //   reading      exp(gain) · L
 //
 // Each name on the right is a sum of parameters times their bases, and a response adds to taper and phase.
+import { TAU } from '@fringewatch/field';
 import { type Entry, isPerPath, type Layout } from './layout.ts';
 import type { Effect } from './term.ts';
 
-const TAU = 2 * Math.PI;
 /** Keeps the slope finite in a perfect null. */
 const NULL_DEPTH = 1e-10;
 

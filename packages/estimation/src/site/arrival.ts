@@ -1,11 +1,11 @@
 // Has a path that a fit has just found been there all along, or has it arrived? The earlier looks are asked too, so a path
 // that had only been missed is not taken for news.
 import { mean } from '../mean.ts';
-import { ABSENT_SHARE, ADDITION_COST, FAINT_ARRIVAL, LONGEST_DOUBT, RIVAL_GAP, SCREEN } from './constants.ts';
+import { ABSENT_SHARE, ADDITION_COST, FAINT_ARRIVAL, FITS, LONGEST_DOUBT, RIVAL_GAP, SCREEN } from './constants.ts';
 import { type Evidence, leadOf } from './evidence.ts';
 import { Forward } from './forward.ts';
 import { amplitudesIn, copyOf, type Hypothesis, solveAmplitudes } from './hypothesis.ts';
-import { openProcess, PORT_TERMS, powerOf, usualVarianceOf } from './model.ts';
+import { openProcess, PORT_TERMS, powerOf, signaturePowerOf, usualVarianceOf } from './model.ts';
 import { Posterior } from './posterior.ts';
 
 /**
@@ -70,6 +70,10 @@ export function dated(
     (at) => from - at < FAINT_ARRIVAL.quietSweeps,
   );
   if (isLearning && noises < FAINT_ARRIVAL.noises) return { hypothesis: withStages(0) };
+  // A few sweeps show only part of each signature, and the rest seems to arrive when the paths' phases move on.
+  const shown = (from - evidence.looks[0].at + evidence.looks[0].sweeps) / FITS.first;
+  if (power < signaturePowerOf({ ...hypothesis, paths: hypothesis.paths.toSpliced(index, 1) }) / shown ** 2)
+    return { hypothesis: withStages(0) };
   const arrived = { hypothesis: withStages(from), arrival: { id, from } };
   const hidden = 2 * (hypothesis.portVariances[PORT_TERMS.gain] + hypothesis.paths[0].signatureVariances[0]);
   if (isStep && power > 3 * hidden) return arrived;

@@ -1,6 +1,7 @@
 // A scan for one more path that needs no amplitudes. A sweep's powers are a sum of beats, one for each pair of paths,
 // and the right offset is the one whose beats take up most of what the others leave. Matching pursuit starts from the
 // fitted field instead, which on a few ports the missing path may have pulled so far that it shows no peak.
+import { dot } from '../dot.ts';
 import type { Offset, OffsetSpace } from '../model/offsets.ts';
 import { type Peak, scannerOf } from '../search/scan.ts';
 import { BEAT_SPARE_READINGS, SAME_PATH_RADIANS } from './constants.ts';
@@ -94,12 +95,6 @@ function orthonormalise(column: Float64Array, basis: readonly Float64Array[], co
   if (square < LEAST_NEW_SHARE * column.length) return false;
   for (let at = 0, scale = 1 / Math.sqrt(square); at < column.length; at++) column[at] *= scale;
   return true;
-}
-
-function dot(a: Float64Array, b: Float64Array, from = 0): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += a[at] * b[from + at];
-  return sum;
 }
 
 function quadraticForm(matrix: Float64Array, vector: Float64Array): number {

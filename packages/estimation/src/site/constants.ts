@@ -119,9 +119,11 @@ export const WIDE_REFLECTOR = { radians: 1.6, variance: 0.05 };
 export const LOOSEST_RADIANS = 0.25;
 /**
  * A path's direction isn't trusted if the variances of its signature and the reference's add up to more than this times
- * the number of ports.
+ * the number of independent ports.
  */
 export const MOST_SIGNATURE = { steady: 1 / 240, varying: 1 / 40 };
+/** A path shows that its level is constant only if its power is this many times the residual's variance, which is 15 dB. */
+export const PROVING_NOISES = 30;
 /**
  * A variance in square nepers (1.5 dB RMS). If no path has turned, a larger fixed pattern is as likely to be waves as
  * gains.
@@ -188,7 +190,7 @@ export const DRIFT = { rates: [0, 0.002, 0.008, 0.03], memory: 128, lag: 3, cost
 export const MISFIT = { ratio: 1.5, sigmas: 4 };
 /**
  * A port disagrees when it is off by `square` variances and by `leastDb`. If more than `mostShare` of the ports are, none
- * is blamed. The allowance for the model's own error shrinks once the model is `youngSweeps` old.
+ * is blamed. The allowance for the model's own error shrinks once its newest path is `youngSweeps` old.
  */
 export const DISAGREEMENT = { square: 25, leastDb: 2.5, mostShare: 0.15, youngSweeps: 128 };
 /**

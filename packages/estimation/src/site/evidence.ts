@@ -51,7 +51,8 @@ export function leastPowerOf({ count }: Rows, { noise }: Model, sweeps: number, 
  */
 export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): number {
   const errors = paths
-    .filter((path, index) => index > 0 && isPresent(path) && !isSteady(path))
+    .filter(isPresent)
+    .filter((path, index) => index > 0 && !isSteady(path))
     .map(({ signatureVariances: [level, phase] }) => level + phase);
   return errors.length > 0 && frequencies === 1 ? 2 * mean(errors) : 0;
 }

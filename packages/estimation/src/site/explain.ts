@@ -25,7 +25,7 @@ import {
   startStage,
   usualVarianceOf,
 } from './model.ts';
-import type { Look } from './rows.ts';
+import type { Look, Rows } from './rows.ts';
 import { withPath } from './search.ts';
 import { median } from '../numerics/statistics.ts';
 import { negated, type Offset } from '../model/offsets.ts';
@@ -60,6 +60,14 @@ function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, off
   if (isReference)
     for (const path of jumped.paths.filter(isPresent)) startStage(path, from, openProcess(powerOf(path)));
   return jumped;
+}
+
+/** Where a path may be now. After a long jump, what is left of it at its old place would hide that. */
+function placesWithout(rows: Rows, hypothesis: Hypothesis, index: number, since: readonly Look[]): Offset[] {
+  const poorer = copyOf(hypothesis);
+  startStage(poorer.paths[index], since[0].at);
+  solveAmplitudes(rows, poorer, since);
+  return candidatesOf(rows, poorer, since, PEAKS_TRIED, false);
 }
 
 /** A path that has ended comes back, as strong as it was. */
@@ -122,14 +130,26 @@ export function explanationOf(
     if (round === 0 && [plain, ...trials].every((trial) => misfitOf(trial) > FAR_MISFIT))
       trials.push(...added(leadersOf(rows, hypothesis, since[since.length - 1], evidence.mostPaths)));
     const present = hypothesis.paths.filter(isPresent);
+    const reached = trials.map(({ hypothesis: { paths } }) => paths.at(-1)!.offset);
+    const isOpen = round === 0 && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO);
     hypothesis.paths.forEach((path, index) => {
-      if (present.length < 2 || !stageAt(path, from - 1)?.process || !isPresent(path) || !sure.includes(path.id))
+      if (
+        round > 0 ||
+        present.length < 2 ||
+        !stageAt(path, from - 1)?.process ||
+        !isPresent(path) ||
+        !sure.includes(path.id)
+      )
         return;
       // With two paths, either one's jump reads the same.
       if (present.length === 2 && path === present[0]) return;
       const isNear = (offset: Offset): boolean =>
         Math.hypot(offset[0] - path.offset[0], offset[1] - path.offset[1]) < LONGEST_MOVE;
-      for (const offset of [path.offset, ...[...offsets, ...offsets.map(negated)].filter(isNear)]) {
+      const places = [
+        ...offsets,
+        ...(isOpen && path !== present[0] ? placesWithout(rows, plain.hypothesis, index, since) : []),
+      ];
+      for (const offset of [path.offset, ...[...reached, ...places, ...places.map(negated)].filter(isNear)]) {
         const trial = tried(withJump(evidence, plain.hypothesis, index, offset, from), path.id);
         const { offset: to } = trial.hypothesis.paths[index + 1];
         const radians = rows.space.separation(to, path.offset);

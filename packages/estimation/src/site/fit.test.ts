@@ -6,7 +6,7 @@ import { looksOf } from './keyframes.ts';
 import { Evidence } from './evidence.ts';
 import { copyOf } from './hypothesis.ts';
 import { type Path, powerOf } from './model.ts';
-import { withPath } from './search.ts';
+import { Search, withPath } from './search.ts';
 
 const reachesOf = (paths: Path[]) =>
   paths.slice(1).map(({ offset }) => Math.hypot(offset[0] - paths[0].offset[0], offset[1] - paths[0].offset[1]));
@@ -50,4 +50,12 @@ it('takes a path that the weather brings out of the gains for no arrival', () =>
   const fit = fitSite(setup, { keyframes, model, nextId, watchesFrom: 40 });
   expect(fit.arrivals).toEqual([]);
   expect(reachesOf(fit.model!.paths)).toEqual([expect.closeTo(reachOf(wall(0)), 1.5)]);
+});
+
+it('drops no path that leaves many times the noise behind it, however little it seems to stand out', () => {
+  const { keyframes, model, nextId } = fitted(40, (at) => [DIRECT, wall(47 * at), lorry(29 * at)]);
+  const evidence = new Evidence(rows, looksOf(rows, keyframes, model!.pivotDbm), nextId);
+  evidence.standsOut = () => false;
+  const search = new Search(evidence);
+  expect(search.pruned(search.score(copyOf(model!)), false).hypothesis.paths).toHaveLength(3);
 });

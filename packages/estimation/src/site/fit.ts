@@ -42,8 +42,12 @@ export interface Fit {
   model?: SiteModel;
   nextId: number;
   arrivals: Arrival[];
+  /** A wave has arrived too close to another path to be reported apart from it. */
+  hasJoined?: boolean;
   /** The readings have changed in a way that fits no arrival. The model then rests on the sweeps from this one on. */
   freshFrom?: number;
+  /** How many times better the sweeps that raised the alarm fit this model than the old one. More noise gives about 1. */
+  improvement?: number;
 }
 
 /** The sweeps from `explainsFrom` on did not fit the old model, and this fit was made to explain them. */
@@ -85,15 +89,20 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
     (median(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) * usualVarianceOf(hypothesis.noise)) /
     usualVarianceOf(model.noise);
+  const oldMisfit = misfitOf({ hypothesis: old });
+  const mended = (best: Scored): Fit => ({
+    ...fitting.result(best),
+    improvement: oldMisfit / misfitOf(best) || 0,
+  });
   const sure = model.paths.filter((path) => isPresent(path) && isSure(rows, model, path)).map(({ id }) => id);
   const explanation = explanationOf(evidence, old, since, sure);
   if (!alarm.isOverdue && !explanation?.isSure) return undecided;
   const named = explanation && fitting.named(explanation);
-  if (named && explanation.isSure) return fitting.result(fitting.confirmed(named));
+  if (named && explanation.isSure) return mended(fitting.confirmed(named));
   if (!alarm.isOverdue) return undecided;
   // The model may have been wrong before the change, in ways that only the change has brought to light.
   const best = fitting.routine(named ?? old, true);
-  if (misfitOf(best) < PLAIN_CHANGE_RATIO) return fitting.result(best);
+  if (misfitOf(best) < PLAIN_CHANGE_RATIO) return mended(best);
 
   // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
   const fresh = new Fitting(
@@ -187,6 +196,9 @@ class Fitting {
     const arrivals = this.arrivals.filter(
       ({ id, wasThere }) => wasThere || reportedPaths(model).some((path) => path.id === id),
     );
+    const hasJoined = model.paths.some(
+      ({ id, partOf }) => partOf !== undefined && this.arrivals.some((each) => each.id === id),
+    );
     // The search's trials took ids of their own, which need not stay taken.
     const fresh = model.paths.map(({ id }) => id).filter((id) => id >= this.job.nextId);
     const renamed = (id: number): number => (fresh.includes(id) ? this.job.nextId + fresh.indexOf(id) : id);
@@ -196,6 +208,7 @@ class Fitting {
       model,
       nextId: this.job.nextId + fresh.length,
       arrivals: arrivals.map((each) => ({ ...each, id: renamed(each.id) })),
+      ...(hasJoined && { hasJoined }),
     };
   }
 

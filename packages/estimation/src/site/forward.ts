@@ -73,6 +73,8 @@ export class Forward {
   wildness = 1;
   /** Per row: the noise's sigma over that of the noise and the array's uncertainty together. */
   readonly weights: Float64Array;
+  /** The knee of the noise in the loaded look. */
+  knee = 1;
   private readonly slopes: Float64Array;
   private readonly drifts: Float64Array;
   private readonly columns: Float64Array;
@@ -81,7 +83,6 @@ export class Forward {
   private readonly gains: Float64Array;
   private readonly spectrum: Float64Array;
   private measured!: Float64Array;
-  private knee = 1;
   private rootWeight = 1;
   private constant = 0;
 

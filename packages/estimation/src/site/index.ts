@@ -18,4 +18,5 @@ export { relativePowersOf } from './level-series.ts';
 export { reportedPaths, reportedPowerOf } from './model.ts';
 export { type Drifts, offsetNow, type PathLevel, sceneOfModel, varianceOf, verdictOf } from './scenes.ts';
 export { type Presence, receivedDbmOf } from './signal.ts';
+export { leaveOut } from './suspects.ts';
 export { fitsSweep, type SweepEstimate } from './sweep-fit.ts';

@@ -1,9 +1,8 @@
 // What the ports' nearest neighbours add to a wave, if the nearest two ports leak with a factor of 1 and the others by the
 // inverse of their distance. A leak's phase is a product of one turn for each direction cosine, so a scan of the sky
 // needs few sines.
+import { TAU } from '@fringewatch/field';
 import type { Rows } from './rows.ts';
-
-const TAU = 2 * Math.PI;
 
 interface Phasors {
   re: Float64Array;

@@ -7,6 +7,7 @@ import type { PreparedSetup } from '../prepared.ts';
 import { centralReadings } from '../solve.ts';
 import { adopt } from './adoption.ts';
 import {
+  ALARM_LEVEL,
   BLIP,
   FIT_LEAD,
   FITS,
@@ -19,7 +20,7 @@ import { follow } from './drift.ts';
 import { sweepsPerSample } from './evidence.ts';
 import type { Adopted, Fit } from './fit.ts';
 import type { Job, Steps } from './jobs.ts';
-import { addKeyframe, capacityOf, sweepOf, thin } from './keyframes.ts';
+import { addKeyframe, capacityOf, thin } from './keyframes.ts';
 import { type LearnerState, type Observation, type Observing, odometersOf } from './learner-state.ts';
 import { refreshSeries, takeLevelChange } from './level-changes.ts';
 import { copyOfMemory } from './level-memory.ts';
@@ -32,6 +33,7 @@ import { accumulate, onsetOf } from './residual-test.ts';
 import { type Rows, rowsOf } from './rows.ts';
 import { alarmJobOf, jobOf, overdueOf, plannedJobOf, planOf, schedule } from './schedule.ts';
 import { hasFrozen, hasSunk, isAtFloor, type Presence, receivedDbmOf, takeLevel } from './signal.ts';
+import { isFirstModel } from './summary.ts';
 import { judge, leftOutOf } from './suspects.ts';
 import { fitsSweep, type SweepEstimate, SweepFit, withoutPorts } from './sweep-fit.ts';
 
@@ -86,8 +88,12 @@ export class Learner {
       observation.isRefitted = true;
     }
     observation.isExplaining = state.cusums[0].sum > 0 && state.at - state.cusums[0].from < overdueOf(observing) * 1.5;
+    // A first model that has begun to misfit may have taken slow scatter for part of a path, so its levels must wait.
+    const isSlipping =
+      state.model && isFirstModel(state.model) && state.cusums.some(({ sum }) => sum > ALARM_LEVEL / 2);
     if (
       state.model &&
+      !isSlipping &&
       observation.latest &&
       fitsSweep(observation.latest) &&
       !(observation.latest.isBlip && observing.confirmSweeps > BLIP.sweeps)
@@ -137,8 +143,7 @@ export class Learner {
   ): { presence: Presence; latest?: SweepEstimate } {
     const { rows, setup } = this;
     const { model, signal } = state;
-    const last = state.keyframes.at(-1);
-    const before = model && last && sweepOf(last);
+    const before = model && state.keyframes.at(-1);
     const leftOut = leftOutOf(state.suspects, setup.ports, sweep, before);
     // With no more readings than amplitudes, anything fits.
     const readings = sweep.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);

@@ -9,7 +9,7 @@ import { copyOfPath, isPresent, type LearntPath, openProcess, powerOf, stageAt, 
 import { isModelsFault, newsOf } from './news.ts';
 import type { Rows } from './rows.ts';
 import { schedule } from './schedule.ts';
-import { hasTooFewPorts, isProven } from './summary.ts';
+import { hasTooFewPorts, isLoose, isProven } from './summary.ts';
 
 /** Two fading paths whose levels come this close may have traded places unseen. */
 const CROSSING_DB = 2;
@@ -42,8 +42,11 @@ export function takeLevelChange(
   const present = model.paths.filter(isPresent);
   const from = Math.max(state.at - sweeps + 1, ...present.map(({ stages }) => stages.at(-1)!.from + 1));
   const restart = (): void => {
+    const fromMw = level.fallenFromMw ?? level.baselineMw;
     rescale(level, ratio, sweeps);
     Object.assign(level, { age: Math.min(sweeps, observing.confirmSweeps), isSettled: false, baselineSweeps: sweeps });
+    if (ratio < 1) level.fallenFromMw = fromMw;
+    else delete level.fallenFromMw;
   };
   // A path that was seen to arrive is no mistake of the model's, and shows a faint step better than the readings do.
   const isPlain = path.hasChanged && isStep && !hasTooFewPorts(rows, state.model!);
@@ -54,8 +57,9 @@ export function takeLevelChange(
   }
   // A weak path that the model was never sure of, or that the array's errors could make up, may be the model's mistake.
   const leastPower = isProven(rows, model) ? 0 : Math.min(model.detectionLimit, HIDDEN_POWER);
-  const isDoubted =
-    !path.hasChanged && powerOf(path) * Math.max(1, ratio) < Math.max(leastPower, level.isSure ? 0 : STRONG_POWER);
+  const isWeak = powerOf(path) * Math.max(1, ratio) < Math.max(leastPower, level.isSure ? 0 : STRONG_POWER);
+  // Each fit shares a loose path's power anew with the signatures and gains, which looks like a change of its level.
+  const isDoubted = !path.hasChanged && (isWeak || (ratio > 0 && isLoose(rows, model, path)));
   // A few sweeps of a new series may look steady although the path fades.
   const isKnownStep = isStep && level.isSure && level.powersMw.length - sweeps >= LONGEST_DOUBT / 2;
   const isSettling = level.age - sweeps < LONGEST_DOUBT * (level.isSure ? 1 : 4) && !isKnownStep;

@@ -19,6 +19,8 @@ export interface Level {
   /** The power that a change is measured from. Only its ratio to the other paths' baselines means anything. */
   baselineMw: number;
   baselineSweeps: number;
+  /** Its baseline before the falls that it has had since it last rose. */
+  fallenFromMw?: number;
   isSettled: boolean;
   /** The relative variance with which the model knows its amplitude. */
   modelVariance: number;
@@ -68,6 +70,7 @@ export function rescale(level: Level, factor: number, skip = 0): void {
   const { powersMw } = level;
   for (let at = 0; at < powersMw.length - skip; at++) powersMw[at] = Number((factor * powersMw[at]).toPrecision(4));
   level.baselineMw *= factor;
+  if (level.fallenFromMw) level.fallenFromMw *= factor;
 }
 
 const decibelsOf = (ratio: number): number => 10 * Math.log10(ratio);

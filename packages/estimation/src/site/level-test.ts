@@ -2,7 +2,15 @@
 // is tested on the paths' own powers, whose means over some sweeps are taken as Gamma variables.
 import { mean } from '../mean.ts';
 import { median } from '../numerics/statistics.ts';
-import { FADING_VARIANCE, GONE_SHARE, LEAST_LEVEL_SPREAD, LEVEL_COST, LEVEL_SWEEPS, TRANSMITTER } from './constants.ts';
+import {
+  FADING_VARIANCE,
+  GONE_SHARE,
+  LEAST_LEVEL_SPREAD,
+  LEVEL_COST,
+  LEVEL_SWEEPS,
+  LONGEST_DOUBT,
+  TRANSMITTER,
+} from './constants.ts';
 import { type Level, spreadOf, sumOf } from './level-series.ts';
 
 /** What a site's rules ask of a change. */
@@ -37,6 +45,8 @@ const EDGE_SWEEPS = 3;
 const ALIKE_SWEEPS = 5;
 /** A path with a shorter series may still be growing. */
 const NEWCOMER_SWEEPS = 48;
+/** Any level may wobble by this much, which is 1 dB, in the natural logarithm of its power. */
+const LEAST_WOBBLE = 0.22;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
 const CLEAR_LEAD = 8;
@@ -163,6 +173,15 @@ function blameOf(levels: readonly Level[], sweeps: number): number[] {
   return levels.map((_, index) => costOfStaying(steps.toSpliced(index, 1)));
 }
 
+/** A path that falls by stages has a new baseline after each, and so may sink into the noise without any clear last step. */
+function hasSunk(level: Level, others: readonly Level[]): boolean {
+  const { fallenFromMw, age, noiseMw, noiseSweeps } = level;
+  if (!fallenFromMw || age < LONGEST_DOUBT || others.length === 0) return false;
+  const sweeps = Math.min(age, NEWCOMER_SWEEPS, ...others.map(({ powersMw }) => powersMw.length));
+  const mostMw = sumOf(level, sweeps) / sweeps + 2 * noiseMw * Math.sqrt(noiseSweeps / sweeps);
+  return mostMw < Math.min(noiseMw, GONE_SHARE * fallenFromMw * gainOf(others, sweeps));
+}
+
 export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivity): LevelChange | undefined {
   const othersOf = (level: Level): Level[] => {
     const others = levels.filter((other) => other !== level && other.spread);
@@ -170,6 +189,8 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
     const elders = others.filter(({ powersMw }) => powersMw.length >= Math.min(level.powersMw.length, NEWCOMER_SWEEPS));
     return elders.length > 0 ? elders : others;
   };
+  const sunk = levels.find((level) => hasSunk(level, othersOf(level)));
+  if (sunk) return { level: sunk, ratio: 0, sweeps: Math.min(sunk.age, NEWCOMER_SWEEPS), isStep: false };
   const tested = levels.flatMap(
     (level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || [],
   );
@@ -206,21 +227,26 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   const step = Math.log(Math.max(LEAST_RATIO, ratio));
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
   // A change that came by degrees may still be under way, and a few sweeps don't show that it has ended.
-  const isRamp = !change.isStep || changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 2;
+  const isRamp = !change.isStep || changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 4;
   if (!fades(level) && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;
   return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise)
     ? { ...change, ratio }
     : undefined;
 }
 
-/** Each of the last sweeps lies near the new level, as far as noise and fading allow. So a glitch or a ramp has to end first. */
+/**
+ * Each of the last sweeps lies near the new level, and they go no further, as far as noise and fading allow. So a glitch
+ * or a ramp has to end first.
+ */
 function hasSettled(level: Level, others: readonly Level[], sweeps: number, step: number, noise: number): boolean {
   const sigma = Math.sqrt(level.spread!.variance + 2 * noise * Math.exp(-step));
-  for (let skip = 0; skip < sweeps; skip++) {
-    const own = Math.log(Math.max(LEAST_RATIO, ratioOf(level, others, 1, skip)));
-    if (sigma < 0.5 && Math.abs(own - step) > Math.max(0.22, 3.5 * sigma)) return false;
-  }
-  return true;
+  const steps = Array.from({ length: sweeps }, (_, skip) =>
+    Math.log(Math.max(LEAST_RATIO, ratioOf(level, others, 1, skip))),
+  );
+  const isGoingOn = Math.sign(step) * (steps[0] - steps[sweeps - 1]) > Math.max(1.5 * LEAST_WOBBLE, 3 * sigma);
+  return (
+    sigma >= 0.5 || (!isGoingOn && steps.every((own) => Math.abs(own - step) <= Math.max(LEAST_WOBBLE, 3.5 * sigma)))
+  );
 }
 
 /**

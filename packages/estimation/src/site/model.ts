@@ -105,6 +105,8 @@ export interface SiteModel extends Model<LearntPath> {
   detectionLimit: number;
   /** The sweeps over which its keyframes were gathered. */
   sweeps: number;
+  /** How many of those sweeps its newest path has been there for, if that path came later. */
+  newestSweeps?: number;
   /** The multiplications that its fit took. */
   work?: number;
 }
@@ -132,6 +134,13 @@ export function varyingPowerOf({ stages }: Path): number {
 }
 
 export const isSteady = (path: Path): boolean => varyingPowerOf(path) < STEADY_SHARE * powerOf(path);
+
+/** The power by which the signatures of a model's paths depart from plane waves, in the paths' beats with the reference. */
+export function signaturePowerOf({ paths }: Model): number {
+  const [reference, ...others] = paths.filter(isPresent);
+  const errorOf = ({ signatureVariances: [level, phase] }: Path): number => level + phase;
+  return others.reduce((sum, path) => sum + powerOf(path) * (errorOf(path) + errorOf(reference)), 0);
+}
 
 /** It has kept its level while its phase went round. A change of that level doesn't undo what that showed. */
 export const isFullRing = ({ stages }: Path): boolean =>

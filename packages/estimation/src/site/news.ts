@@ -1,14 +1,23 @@
 // Which of the model's changes are news. A model that may be wrong changes its mind as the weather turns the paths, so
 // what it finds counts only if the readings stepped too. And a step in the readings counts even if it finds nothing.
 import type { Arrival } from './arrival.ts';
-import { CLEAR_OF_NOISE, FADING_VARIANCE, FAINT_ARRIVAL, LONGEST_DOUBT, READING_STEP } from './constants.ts';
+import {
+  CLEAR_OF_NOISE,
+  EXPLAINED_RATIO,
+  FADING_VARIANCE,
+  FAINT_ARRIVAL,
+  HIDDEN_POWER,
+  LONGEST_DOUBT,
+  PLAIN_CHANGE_RATIO,
+  READING_STEP,
+} from './constants.ts';
 import type { Adopted } from './fit.ts';
 import type { Change, LearnerState, Observing } from './learner-state.ts';
 import type { Level } from './level-series.ts';
 import { powerOf, type SiteModel, usualVarianceOf } from './model.ts';
-import { type ReadingStep, stepNear } from './reading-step.ts';
+import { type ReadingStep, stepNear, strangenessSince } from './reading-step.ts';
 import type { Rows } from './rows.ts';
-import { hasRoomFor, isProven, strongPathsOf } from './summary.ts';
+import { hasLastingResidual, hasRoomFor, isProven, strongPathsOf } from './summary.ts';
 
 const doubted = (change: Change): Change => ({ ...change, isDoubted: true });
 
@@ -63,6 +72,30 @@ export function newsOf(
   return named.length > 0 && named.length === found.length ? named : [pattern, ...named];
 }
 
+/** The arrivals that are reported as such. */
+function namedOf(rows: Rows, state: LearnerState, { model, arrivals }: Adopted): Arrival[] {
+  const powerOfPath = ({ id }: Arrival): number => powerOf(model!.paths.find((path) => path.id === id)!);
+  // Slow scatter keeps showing a young model new patterns, which pass for weak arrivals.
+  const ofScatter = isYoungInScatter(state, model!) ? HIDDEN_POWER : 0;
+  const fresh = arrivals.filter(({ wasThere }) => !wasThere);
+  // A strong newcomer brings to light the paths that hid in the gains, and they then seem to have come with it.
+  const hidden = Math.min(state.model!.detectionLimit, Math.max(...fresh.map(powerOfPath)));
+  const least = Math.max(ofScatter, isProven(rows, state.model!) ? 0 : hidden);
+  return fresh.filter((each) => each.replaces !== undefined || powerOfPath(each) >= least);
+}
+
+const isYoungInScatter = ({ at }: LearnerState, model: SiteModel): boolean =>
+  at < FAINT_ARRIVAL.quietSweeps && hasLastingResidual(model);
+
+/** Whether a fit that names no arrival still shows a change from this sweep on. */
+function showsChange(state: LearnerState, fit: Adopted, from: number, confirmSweeps: number): boolean {
+  const { model, arrivals, hasJoined, improvement = 0 } = fit;
+  // A path that the old model lacked shows that the model was wrong, so the step in the readings will have to decide.
+  if (stepAt(state, state.model!, from, confirmSweeps)) return arrivals.some(({ wasThere }) => wasThere);
+  if (hasJoined && improvement > PLAIN_CHANGE_RATIO && !isYoungInScatter(state, model!)) return true;
+  return improvement > EXPLAINED_RATIO && strangenessSince(state.keyframes, from) > READING_STEP.plainRatio;
+}
+
 /**
  * The changes that a fit has found. Call it before the fit is adopted. `missesDb` is how far each port lies from the old
  * model.
@@ -70,25 +103,16 @@ export function newsOf(
 export function newsOfFit(
   rows: Rows,
   state: LearnerState,
-  { model, arrivals, freshFrom, explainsFrom }: Adopted,
+  fit: Adopted,
   { confirmSweeps }: Observing,
   missesDb: () => number[],
 ): Change[] {
-  const powerOfPath = ({ id }: Arrival): number => powerOf(model!.paths.find((path) => path.id === id)!);
-  const fresh = arrivals.filter(({ wasThere }) => !wasThere);
-  // A strong newcomer brings to light the paths that hid in the gains, and they then seem to have come with it.
-  const hidden = Math.min(state.model?.detectionLimit ?? 0, Math.max(...fresh.map(powerOfPath)));
-  const named = fresh.filter(
-    (each) => each.replaces !== undefined || powerOfPath(each) >= hidden || isProven(rows, state.model!),
-  );
-  const found = named.map(({ id: path, replaces }): Change =>
+  const from = fit.arrivals.at(0)?.from ?? fit.explainsFrom;
+  if (from === undefined || !state.model) return [];
+  const found = namedOf(rows, state, fit).map(({ id: path, replaces }): Change =>
     replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
   );
-  const from = arrivals.at(0)?.from ?? explainsFrom;
-  // A path that the old model lacked shows that the model was wrong, so only the readings can show that it has changed.
-  const hasHiddenChanged =
-    named.length === 0 && arrivals.length > 0 && stepAt(state, state.model!, from!, confirmSweeps) !== undefined;
-  if (freshFrom !== undefined || hasHiddenChanged) found.unshift({ type: 'pattern', stepsDb: missesDb() });
-  if (from === undefined || !state.model) return found;
+  if (fit.freshFrom !== undefined || (found.length === 0 && showsChange(state, fit, from, confirmSweeps)))
+    found.unshift({ type: 'pattern', stepsDb: missesDb() });
   return newsOf(rows, state, found, from, confirmSweeps);
 }

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { DIRECT, keyframesOf, lorry, sweepsOf, wall } from '../testing/sites.ts';
 import { READING_STEP } from './constants.ts';
-import { stepNear } from './reading-step.ts';
+import { stepNear, strangenessSince } from './reading-step.ts';
 
 const stepOf = (degPerSweep: number, hasLorry: (at: number) => boolean, lasting = 3, seed = 1) => {
   const wavesAt = (at: number) => [DIRECT, wall(degPerSweep * at), ...(hasLorry(at) ? [lorry(0)] : [])];
@@ -31,3 +31,15 @@ it('shows by its pace where the paths turn too quickly for a step to show', () =
 it('says nothing of a step that has too few sweeps before it', () => {
   expect(stepNear(keyframesOf(sweepsOf(6, () => [DIRECT])), 2, 3)).toBeUndefined();
 });
+
+it.each([1, 2, 3])(
+  'knows a new pattern from the old ones where the paths turn too quickly for a step: seed %i',
+  (seed) => {
+    const strangenessOf = (hasLorry: boolean) => {
+      const wavesAt = (at: number) => [DIRECT, wall(67 * at), ...(hasLorry && at > 120 ? [lorry(41 * at)] : [])];
+      return strangenessSince(keyframesOf(sweepsOf(140, wavesAt, seed)), 121);
+    };
+    expect(strangenessOf(true)).toBeGreaterThan(READING_STEP.plainRatio);
+    expect(strangenessOf(false)).toBeLessThan(READING_STEP.ratio);
+  },
+);

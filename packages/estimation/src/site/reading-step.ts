@@ -70,3 +70,22 @@ export function stepNear(keyframes: readonly Keyframe[], from: number, lasting: 
   const [clearest] = steps.flat().sort((a, b) => b.ratio - a.ratio);
   return clearest && { ...clearest, pace: median(steps[0].map(({ pace }) => pace)) };
 }
+
+/**
+ * How far the patterns since `from` lie from all earlier ones, over the same figure for as many sweeps before them. Paths
+ * that turn quickly hide a step, but they soon show every pattern that they can make, so a new pattern is a change.
+ */
+export function strangenessSince(keyframes: readonly Keyframe[], from: number): number {
+  const all = keyframes.filter(({ at, isWild, passedAt }) => !passedAt && (!isWild || at >= from));
+  const patterns = all.map((keyframe) => patternOf([keyframe]).amplitudes);
+  const start = all.findIndex(({ at }) => at >= from);
+  const count = all.length - start;
+  if (start < 2 * count) return 0;
+  const distanceAt = (first: number): number =>
+    median(
+      patterns
+        .slice(first, first + count)
+        .map((own) => Math.min(...patterns.slice(0, first).map((other) => distanceOf(own, other)))),
+    );
+  return distanceAt(start) / distanceAt(start - count) || 0;
+}

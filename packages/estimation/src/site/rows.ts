@@ -1,6 +1,7 @@
 // A sweep's readings as the site model takes them: one row for each port at each frequency.
-import type { Sweep } from '@fringewatch/field';
+import { type Sweep, TAU } from '@fringewatch/field';
 import { type OffsetUnits, offsetUnitsOf } from '../diagnostics/scene.ts';
+import { mean } from '../mean.ts';
 import { type Geometry, geometryOf } from '../model/geometry.ts';
 import { Layout } from '../model/layout.ts';
 import { OffsetSpace } from '../model/offsets.ts';
@@ -18,6 +19,8 @@ export interface Rows {
   geometry: Geometry;
   count: number;
   ports: number;
+  /** The number of independent values in a path's signature. It is less than `ports` if they stand close together. */
+  independentPorts: number;
   frequencies: number;
   space: OffsetSpace;
   units: OffsetUnits;
@@ -57,7 +60,8 @@ export interface Look {
   compared?: { knee: number; values: Float64Array; cost: number; count: number };
 }
 
-const TAU = 2 * Math.PI;
+/** A mean over the ports is taken from so many of them, to keep its cost linear. */
+const SAMPLED_PORTS = 64;
 const cache = new WeakMap<PreparedSetup, Rows>();
 
 /** The kernel pads each frequency's rows. This is a row's place among those. */
@@ -85,6 +89,20 @@ export function spaceOf(
   return { space: new OffsetSpace(new Layout(problem)), timing: samples.timing };
 }
 
+/** Reverberation comes from all sides, so at two ports a distance d apart it has the correlation sin(kd) / kd. */
+function independentPortsOf({ ports, wavelengthM }: PreparedSetup): number {
+  const stride = Math.ceil(ports.length / SAMPLED_PORTS);
+  const sharing = ports
+    .filter((_, at) => at % stride === 0)
+    .map((port) =>
+      ports.reduce((sum, other) => {
+        const radians = (TAU * Math.hypot(port.x - other.x, port.y - other.y, port.z - other.z)) / wavelengthM;
+        return sum + (radians > 0 ? (Math.sin(radians) / radians) ** 2 : 1);
+      }, 0),
+    );
+  return ports.length / mean(sharing);
+}
+
 export function rowsOf(setup: PreparedSetup): Rows {
   const known = cache.get(setup);
   if (known) return known;
@@ -100,6 +118,7 @@ export function rowsOf(setup: PreparedSetup): Rows {
     geometry,
     count: ports * frequencies,
     ports,
+    independentPorts: independentPortsOf(setup),
     frequencies,
     space,
     units: offsetUnitsOf(space, setup.wavelengthM),

@@ -6,7 +6,9 @@ import {
   BEAM_WIDTH,
   EXPLAINED_RATIO,
   KEEPING_COST,
+  LEAST_POWER,
   PEAKS_TRIED,
+  PLAIN_CHANGE_RATIO,
   RIVAL_GAP,
   SCREEN,
 } from './constants.ts';
@@ -33,6 +35,7 @@ import {
   PORT_TERMS,
   powerOf,
   stageAt,
+  usualVarianceOf,
   varyingPowerOf,
 } from './model.ts';
 import type { Look } from './rows.ts';
@@ -107,7 +110,10 @@ export class Search {
       const path = best.hypothesis.paths.find((each) => each.id === id)!;
       // A path that was seen to arrive may be fainter, because no patch of the scatter is ever seen to arrive.
       if (!this.evidence.standsOut(best.hypothesis, path, path.hasChanged ? 1 / 4 : 1)) {
-        best = this.score(without(best.hypothesis, path));
+        const poorer = this.score(without(best.hypothesis, path));
+        // A wave that holds several times what is left without it is no patch of that, and no error of the array either.
+        const [before, after] = [best, poorer].map(({ hypothesis }) => usualVarianceOf(hypothesis.noise));
+        if (after < PLAIN_CHANGE_RATIO * before || powerOf(path) < LEAST_POWER) best = poorer;
         continue;
       }
       if (this.evidence.isExhausted) break;

@@ -1,13 +1,12 @@
 // Two causes of the paths' signatures that a user can mend: ports that stand away from their stated places, and ports
 // that leak into their neighbours. Power shows only how each signature differs from the reference's.
-import type { PortTerms } from '@fringewatch/field';
+import { type PortTerms, TAU } from '@fringewatch/field';
 import { mean } from '../mean.ts';
 import { STRONG_POWER } from './constants.ts';
 import { Leaks } from './leaks.ts';
 import { isPresent, type LearntPath, powerOf, type SiteModel } from './model.ts';
 import type { Rows } from './rows.ts';
 
-const TAU = 2 * Math.PI;
 /** A displacement turns a wave and leaves its level, so the phases must vary this many times as much as the levels. */
 const PHASE_OVER_LEVEL = 3;
 /**

@@ -1,5 +1,6 @@
 // The site model of a stretch of sweeps that are all at hand, and each sweep under it.
 import type { Sweep } from '@fringewatch/field';
+import { MethodError } from '../methods/method-error.ts';
 import { plus, polar } from '../model/phasors.ts';
 import type { PreparedSetup } from '../prepared.ts';
 import { fitSite } from './fit.ts';
@@ -23,7 +24,8 @@ export function fittedStretch(setup: PreparedSetup, sweeps: readonly Sweep[]): F
   sweeps.forEach((sweep, at) => addKeyframe(keyframes, sweep, { at: at + 1, timeMs: null }));
   const first = fitSite(setup, { keyframes, nextId: 0 });
   // The first fit has learnt the kind of noise, by which the second weighs the readings.
-  const model = fitSite(setup, { keyframes, ...first }).model!;
+  const model = fitSite(setup, { keyframes, ...first }).model ?? first.model;
+  if (!model) throw new MethodError('These sweeps fit no set of paths together. Solve them one at a time instead.');
   const fitter = new SweepFit(rows, model);
   const memory = freshMemory(fitter.paths);
   return { rows, model, estimates: sweeps.map((sweep) => fitter.fit(sweep, { memory })), fitter };

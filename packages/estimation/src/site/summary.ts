@@ -1,7 +1,16 @@
 // What a fit has found, with its uncertainty, as the plain model that is stored.
 import { STRONG_WITHIN_DB } from '../model/constants.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
-import { ADDITION_COST, HIDDEN_POWER, LOOSEST_RADIANS, MOST_SIGNATURE, RIVAL_GAP, STRONG_POWER } from './constants.ts';
+import {
+  ADDITION_COST,
+  FITS,
+  HIDDEN_POWER,
+  LOOSEST_RADIANS,
+  MOST_SIGNATURE,
+  PROVING_NOISES,
+  RIVAL_GAP,
+  STRONG_POWER,
+} from './constants.ts';
 import { leadOf, leastPowerOf, leastSteadyPowerOf, type Scored, sweepsPerSample } from './evidence.ts';
 import { matchOf } from './likeness.ts';
 import {
@@ -50,6 +59,8 @@ export function summaryOf(
   const { hypothesis, equations, offsetAt, meanAt } = posterior;
   const lasting = sweepsPerSample(hypothesis.noise);
   const sweeps = spanOf(looks);
+  const newestSweeps =
+    1 + looks.at(-1)!.at - Math.max(...hypothesis.paths.filter(isPresent).map(({ stages }) => stages[0].from));
   const reference = powerOf(hypothesis.paths.find(isPresent)!);
   const rivals = others
     .filter((other) => leadOf(best, other) < RIVAL_GAP)
@@ -99,6 +110,7 @@ export function summaryOf(
     residualDb: residualDbOf(hypothesis.noise),
     detectionLimit: detectionLimitOf(rows, hypothesis, looks),
     sweeps,
+    ...(newestSweeps < sweeps && { newestSweeps }),
   };
 }
 
@@ -143,15 +155,16 @@ function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel, index:
 /**
  * Whether the path's direction isn't fixed. Its sigma may be large, or its signature may be so far from a plane wave that
  * other directions suit it as well. That happens sooner on few ports, and for a path that has never turned and so shows
- * only half of its signature. A path that has gone round at one level has proved its signature.
+ * only half of its signature. A path that has gone round at one level, well clear of the residual, has proved its signature.
  */
 export function isLoose(rows: Rows, model: SiteModel, path: LearntPath): boolean {
   const reference = model.paths.find(isPresent)!;
   if (path === reference) return false;
   const variance = [path, reference].flatMap(({ signatureVariances }) => signatureVariances).reduce((a, b) => a + b);
+  const isProved = isFullRing(path) && powerOf(path) > PROVING_NOISES * usualVarianceOf(model.noise);
   return (
     (!path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS) ||
-    (!isFullRing(path) && variance > rows.ports * MOST_SIGNATURE[isSteady(path) ? 'steady' : 'varying'])
+    (!isProved && variance > rows.independentPorts * MOST_SIGNATURE[isSteady(path) ? 'steady' : 'varying'])
   );
 }
 
@@ -190,6 +203,10 @@ export function isProven(rows: Rows, model: SiteModel): boolean {
   );
 }
 
+export const hasLastingResidual = ({ noise }: Model): boolean => noise.correlation > LASTING_CORRELATION;
+
+export const isFirstModel = ({ sweeps }: SiteModel): boolean => sweeps < 1.5 * FITS.first;
+
 /** A strong path may be hidden in the ports' errors. */
 export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detectionLimit > HIDDEN_POWER;
 
@@ -200,7 +217,7 @@ export const mayHidePath = ({ detectionLimit }: SiteModel): boolean => detection
 export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
   (model.sweeps < YOUNG_SWEEPS &&
     model.paths.some(({ signatureVariances }) => signatureVariances[0] > LOOSEST_RADIANS ** 2)) ||
-  (model.sweeps < YOUNG_SWEEPS / 2 && model.noise.correlation > LASTING_CORRELATION) ||
+  (model.sweeps < YOUNG_SWEEPS / 2 && hasLastingResidual(model)) ||
   model.paths.some(
     (path, index) =>
       isPresent(path) &&

@@ -2,6 +2,7 @@
 // never taken for the port's gain, and a port that has been mended is seen to agree again.
 import type { Sweep } from '@fringewatch/field';
 import { DEAD_DB, PASSING, SUDDEN_DB, SUSPECT } from './constants.ts';
+import { type Keyframe, sweepOf } from './keyframes.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 /**
@@ -19,14 +20,19 @@ function highestOf(ports: number, { powersDbm }: Sweep): Float64Array {
 }
 
 /** The suspects, and the ports that have dropped far below the rest since the `last` sweep. */
-export function leftOutOf(suspects: Suspects, ports: readonly { id: string }[], sweep: Sweep, last?: Sweep): number[] {
+export function leftOutOf(
+  suspects: Suspects,
+  ports: readonly { id: string }[],
+  sweep: Sweep,
+  last?: Keyframe,
+): number[] {
   const highest = highestOf(ports.length, sweep);
   const hasSuspects = Object.keys(suspects).length > 0;
   if (!hasSuspects && spanOf(highest) <= DEAD_DB) return [];
   const read = highest.filter(Number.isFinite).sort();
   const leastDbm = read[Math.floor(0.6 * read.length)] - DEAD_DB;
   // A null comes over a port by degrees, and the fit needs that reading most of all.
-  const before = last && highestOf(ports.length, last);
+  const before = last && highestOf(ports.length, sweepOf(last));
   const isDead = (port: number): boolean =>
     highest[port] < leastDbm && !(before && Math.abs(before[port] - highest[port]) < SUDDEN_DB);
   const isOut = (port: number): boolean =>
@@ -48,6 +54,11 @@ function spanOf(values: Float64Array): number {
 /** The prefix is needed because a port's id may be any text, such as `constructor`, which every object has as a property. */
 const keyOf = ({ id }: { id: string }): string => `:${id}`;
 
+/** The port is left out until it has agreed in `SUSPECT.cleared` sweeps. */
+export function leaveOut(suspects: Suspects, port: { id: string }): void {
+  suspects[keyOf(port)] = SUSPECT.after + SUSPECT.cleared - 1;
+}
+
 export function judge(
   suspects: Suspects,
   ports: readonly { id: string }[],
@@ -58,7 +69,8 @@ export function judge(
   const strike = SUSPECT.after / Math.max(SUSPECT.after, Math.min(confirmSweeps - 1, PASSING.mostSweeps));
   for (const port of rejected) {
     const count = (suspects[keyOf(ports[port])] ?? 0) + strike;
-    suspects[keyOf(ports[port])] = count >= SUSPECT.after ? SUSPECT.after + SUSPECT.cleared - 1 : count;
+    if (count >= SUSPECT.after) leaveOut(suspects, ports[port]);
+    else suspects[keyOf(ports[port])] = count;
   }
   if (Object.keys(suspects).length === 0) return;
   ports.forEach((port, at) => {

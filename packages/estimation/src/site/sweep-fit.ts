@@ -6,6 +6,7 @@ import { NEPERS_PER_DB } from '../model/samples.ts';
 import { bestAmplitudes, linearised, radialVarianceOf, refined, widePriors } from './amplitudes.ts';
 import { BLIP, DISAGREEMENT, MISFIT, STRAIN } from './constants.ts';
 import { Forward } from './forward.ts';
+import { type Keyframe, sweepOf } from './keyframes.ts';
 import { hasJumped, type LevelMemory, remember, surpriseOf } from './level-memory.ts';
 import {
   isPresent,
@@ -14,12 +15,13 @@ import {
   powerOf,
   type Process,
   scatterOf,
+  signaturePowerOf,
   type SiteModel,
   usualVarianceOf,
 } from './model.ts';
 import { inverseOfFactor, solveSmall } from './normal-equations.ts';
 import { type Look, lookOf, type Rows } from './rows.ts';
-import { hasTooFewPorts, isProven } from './summary.ts';
+import { hasTooFewPorts, isFirstModel, isProven } from './summary.ts';
 
 export interface PathInSweep {
   id: number;
@@ -63,7 +65,7 @@ interface SweepContext {
   /** Ports that are judged against the fit, and take no part in it. */
   leftOut?: readonly number[];
   /** The sweep before, with no reading for the ports that were at fault in it. */
-  before?: Sweep;
+  before?: Keyframe;
 }
 
 /** Whether the model fits the sweep. If not, the scene has changed or the sweep is spoilt, and the frame is solved alone. */
@@ -100,7 +102,7 @@ export class SweepFit {
   private readonly forward: Forward;
   private readonly covariances: Float32Array;
   private readonly priors: Process[];
-  /** The amplitude by which a young model may miss a port, in a mix of the paths' phases that it has not seen. */
+  /** The amplitude by which the model may miss a port for a while, through scatter or a mix of phases that it has not seen. */
   private readonly unseenError: number;
   /** With too few ports the model may be wrong in any way, so a port that disagrees with it is not to blame. */
   private readonly hasTooFewPorts: boolean;
@@ -116,11 +118,11 @@ export class SweepFit {
     this.hasTooFewPorts = hasTooFewPorts(rows, model);
     this.isProven = isProven(rows, model);
     this.priors = widePriors(this.paths.length);
-    const errorOf = ({ signatureVariances: [level, phase] }: LearntPath): number => level + phase;
-    const variance = this.paths
-      .slice(1)
-      .reduce((sum, path) => sum + powerOf(path) * (errorOf(path) + errorOf(this.paths[0])), model.detectionLimit / 4);
-    this.unseenError = 2 * Math.sqrt(variance) * Math.min(1, DISAGREEMENT.youngSweeps / model.sweeps);
+    const variance = signaturePowerOf(model) + model.detectionLimit / 4;
+    // A first model rests on so few sweeps that it understates its own signatures too.
+    const unseen =
+      (isFirstModel(model) ? 2 : 1) * Math.min(1, DISAGREEMENT.youngSweeps / (model.newestSweeps ?? model.sweeps));
+    this.unseenError = 2 * Math.sqrt(variance * unseen ** 2 + scatterOf(model.noise));
   }
 
   /** The sweep must be calibrated, and hold a reading of a port that is not left out. If it fits, the memory takes it in. */
@@ -143,14 +145,13 @@ export class SweepFit {
 
     const { rejected, unjudged, excess, missDb } = this.judgePorts(sweep, look, { leftOut, memory, before });
     const misfit = (forward.clippedSum() - excess) / freedom;
-    const { variance, knee } = model.noise;
-    const fade = Math.max(1, Math.exp(-2 * look.level));
+    const { variance } = model.noise;
     const first = centralFrequency(rows.geometry);
     const estimate: SweepEstimate = {
       paths: [],
       misfit,
       freedom,
-      residualDb: Math.sqrt(misfit * usualMisfit * variance * (1 + fade * knee * knee)) / NEPERS_PER_DB,
+      residualDb: Math.sqrt(misfit * usualMisfit * variance * (1 + forward.knee ** 2)) / NEPERS_PER_DB,
       missDb,
       scaleDbm: look.scaleDbm,
       delaySeconds: look.delaySeconds,
@@ -171,7 +172,8 @@ export class SweepFit {
     const { rows, forward, covariances } = this;
     const size = rows.termsPerPort + 2 * this.model.paths.length;
     const byPort = new Float64Array(size);
-    const { variance, knee } = this.model.noise;
+    const { variance } = this.model.noise;
+    const { knee } = forward;
     forward.evaluate(amplitudes);
     for (let row = 0; row < rows.count; row++) {
       forward.fillByPort(row, amplitudes, byPort);
@@ -194,12 +196,12 @@ export class SweepFit {
   ): Pick<SweepEstimate, 'rejected' | 'unjudged' | 'missDb'> & { excess: number } {
     const { rows, forward, model } = this;
     const { ports, frequencies } = rows;
-    const { variance, knee } = model.noise;
-    const floor = knee * knee * Math.max(1, Math.exp(-2 * look.level));
+    const { variance } = model.noise;
+    const floor = forward.knee ** 2;
     const [wild, calm] = [new Array<number>(ports).fill(0), new Array<number>(ports).fill(0)];
     const excesses = new Array<number>(ports).fill(0);
     const strains = (memory.strains = memory.strains?.slice() ?? new Array<number>(ports).fill(0));
-    const unmoved = this.isProven || !before ? [] : unmovedRowsOf(powersDbm, before.powersDbm);
+    const unmoved = this.isProven || !before ? [] : unmovedRowsOf(powersDbm, sweepOf(before).powersDbm);
     let [squaresDb, count] = [0, 0];
     powersDbm.forEach((powerDbm, row) => {
       if (powerDbm === null) return;

@@ -1,10 +1,7 @@
 // A path as events speak of it.
-import type { KnownPath, PathLabel, Sighting } from '@fringewatch/contracts';
+import { type Angles, type KnownPath, type PathLabel, type Sighting, USUAL_WITHIN_DEG } from '@fringewatch/contracts';
 import { RADIANS_PER_DEGREE } from '@fringewatch/field';
-import type { Angles, Portrait } from './wording.ts';
-
-/** An operator's label matches a path this close, as does a path of the site file that states no `withinDeg`. */
-const LABEL_WITHIN_DEG = 10;
+import type { Portrait } from './wording.ts';
 
 type Known = Omit<KnownPath, 'name'> & { name?: string };
 
@@ -15,7 +12,7 @@ export function portraitOf(
   paths: readonly KnownPath[],
   labels: readonly PathLabel[],
 ): Portrait & { known?: Known } {
-  const labelled = labels.map((label) => ({ ...label, withinDeg: LABEL_WITHIN_DEG }));
+  const labelled = labels.map((label) => ({ ...label, withinDeg: USUAL_WITHIN_DEG }));
   const known =
     labelled.find((label) => label.track === track) ?? nearestKnown(sighting.state, [...paths, ...labelled]);
   return { ...sighting, ...(known && { known, name: known.name }) };

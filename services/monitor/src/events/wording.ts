@@ -1,4 +1,5 @@
 import {
+  type Angles,
   counted,
   type Estimate,
   firstFew,
@@ -12,8 +13,6 @@ import { compassDeg, RADIANS_PER_DEGREE, TOTAL_FADE_DB } from '@fringewatch/fiel
 export interface Portrait extends Sighting {
   name?: string;
 }
-
-export type Angles = Pick<PathState, 'azimuthDeg' | 'elevationDeg'>;
 
 const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 const rounded = (value: number, decimals: number): string => String(Number(value.toFixed(decimals)));

@@ -229,9 +229,11 @@ function describe(state: SiteState, context: Context): void {
 }
 
 /** A fit may correct a path's place, but only the readings can move it. So no fit takes a path far from its baseline. */
-function carryBaseline(track: Track, away: number[], { prepared }: Context): void {
+function carryBaseline(track: Track, away: number[], { prepared, rules }: Context): void {
   const now = lengthOf(gapOf(track.now.offset, track.baseline.offset, prepared));
-  if (now > lengthOf(away) + Math.min(0.005, Math.sqrt(track.now.variance)))
+  // A path that was in the wrong place only seemed to drift.
+  if (now > 2 * lengthOf(away) + movedCosinesOf(rules)) track.baseline = track.now;
+  else if (now > lengthOf(away) + Math.min(0.005, Math.sqrt(track.now.variance)))
     track.baseline = {
       ...track.now,
       offset: minus(track.now.offset, away),

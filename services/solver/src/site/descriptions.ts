@@ -1,8 +1,7 @@
 // A path's place as events speak of it.
+import type { Angles } from '@fringewatch/contracts';
 import type { Placed } from './placing.ts';
 import type { Description, Track } from './state.ts';
-
-type Angles = Description['candidates'][number];
 
 /** One description for each wave. While the anchor's path is away, the waves' `tracks` give their offsets from it. */
 export function descriptionsOf(

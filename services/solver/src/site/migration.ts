@@ -1,5 +1,5 @@
 // A site's state as formats 1 and 2 stored it, when the monitor kept the tracks and its own state with them.
-import { addKeyframe, freshLearner, type LearnerState, sweepOf } from '@fringewatch/estimation';
+import { addKeyframe, freshLearner, type LearnerState, leaveOut, sweepOf } from '@fringewatch/estimation';
 import type { AnchorMemory, Place, SiteState, Track } from './state.ts';
 
 type Common = Pick<SiteState, 'basis' | 'learning' | 'nextTrack'> & {
@@ -35,14 +35,13 @@ const DECISIVE_FRAMES = 3;
  * The learner's count for a port that has just been left out. The port stays out until it has agreed with the model
  * again.
  */
-const FAULT_COUNT = 7;
 
 function migrated(
   { basis, learning, nextTrack, ports, fit, pace }: Common,
   own: Pick<SiteState, 'tracks' | 'anchor'>,
   learner: LearnerState,
 ): Migrated {
-  for (const { port, latch } of ports.troubled) if (latch.raised) learner.suspects[`:${port}`] = FAULT_COUNT;
+  for (const { port, latch } of ports.troubled) if (latch.raised) leaveOut(learner.suspects, { id: port });
   return {
     state: { basis, learning, nextTrack, learner, sign: 1, shift: [0, 0], timesMs: [], ...own },
     inherited: { ports, fit, pace },

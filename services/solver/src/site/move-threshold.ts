@@ -1,10 +1,8 @@
-import type { AlertRules, PathState } from '@fringewatch/contracts';
+import type { AlertRules, Angles } from '@fringewatch/contracts';
 import { cosinesOf, RADIANS_PER_DEGREE } from '@fringewatch/field';
 import { DEFAULT_MOVED_COSINES } from './constants.ts';
 import type { Context } from './context.ts';
 import { distance, lengthOf, minus, type Vector } from './vectors.ts';
-
-type Angles = Pick<PathState, 'azimuthDeg' | 'elevationDeg'>;
 
 /** The least move in direction cosines. Degrees count as they do at the array's broadside. */
 export function movedCosinesOf({ movedCosines, movedDeg }: AlertRules): number {

@@ -1,3 +1,4 @@
+import type { Angles } from '@fringewatch/contracts';
 import { compassDeg, type Component, RADIANS_PER_DEGREE, signedDeg } from '@fringewatch/field';
 import type { PathPlace } from './summary-types.ts';
 
@@ -6,8 +7,6 @@ const SAME_PLACE_DEG = { azimuth: 8, elevation: 15, onMast: 1 };
 const MOST_PLACES = 72;
 /** A place that a path held for less of its time is not listed. */
 const LEAST_SHARE = 0.05;
-
-type Angles = Pick<Component, 'azimuthDeg' | 'elevationDeg'>;
 
 /** Where a path has been. Each place has a mean of its own, since the mean of two places is neither. */
 export class PathPlaces {

@@ -4,12 +4,12 @@
 //
 // The inverse is the mutual impedance of short antennas, with its far, induction and static fields. The other factor is
 // what leaks once and is not scattered on. Coupling depends on a wave's true direction, so it needs the anchor.
+import { TAU } from '@fringewatch/field';
 import { ComplexLu, type ComplexVector, complexVector, multiply } from '../complex-matrix.ts';
 import { CLOSEST_COUPLING, COUPLING_SIGMA } from '../constants.ts';
 import type { Geometry } from '../geometry.ts';
 import type { Orientation, Parameter, Response, Table, TermFactory } from '../term.ts';
 
-const TAU = 2 * Math.PI;
 const POWERS = [1, 1, 2, 3];
 /** One matrix serves a band no wider than this share of its centre. */
 const WIDEST_BAND = 0.02;
