@@ -103,6 +103,15 @@ describe('ports that give no reading', () => {
     expect(events).toEqual(['port-fault@43', 'port-recovered@62']);
   });
 
+  it('stay one fault when they come back with wrong readings', () => {
+    const wrong: Observed = {
+      estimate: { ports: { used: 7, missing: [], rejected: ['p1'] } },
+      measuredDbm: PORTS.map(() => USUAL_DBM - 9),
+    };
+    const events = eventsOf((seq) => (seq === 20 ? without(['p2']) : seq < 60 ? without(['p1']) : wrong));
+    expect(events.map((event) => event.split('@')[0])).toEqual(['port-fault', 'port-recovered']);
+  });
+
   it('raise nothing where the rules ignore them', () => {
     expect(eventsOf(() => without(['p1']), { ignore: { ports: ['p1'] } })).toEqual([]);
   });

@@ -2,15 +2,7 @@
 // is tested on the paths' own powers, whose means over some sweeps are taken as Gamma variables.
 import { mean } from '../mean.ts';
 import { median } from '../numerics/statistics.ts';
-import {
-  FADING_VARIANCE,
-  GONE_SHARE,
-  LEAST_LEVEL_SPREAD,
-  LEVEL_COST,
-  LEVEL_SWEEPS,
-  LONGEST_DOUBT,
-  TRANSMITTER,
-} from './constants.ts';
+import { FADING_VARIANCE, GONE_SHARE, LEAST_LEVEL_SPREAD, LEVEL_COST, LEVEL_SWEEPS, TRANSMITTER } from './constants.ts';
 import { type Level, spreadOf, sumOf } from './level-series.ts';
 
 /** What a site's rules ask of a change. */
@@ -47,6 +39,8 @@ const ALIKE_SWEEPS = 5;
 const NEWCOMER_SWEEPS = 48;
 /** Any level may wobble by this much, which is 1 dB, in the natural logarithm of its power. */
 const LEAST_WOBBLE = 0.22;
+/** A path that has sunk into the noise must stay there for so many sweeps, which is longer than a deep fade lasts. */
+const SUNK_SWEEPS = 48;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
 const CLEAR_LEAD = 8;
@@ -174,10 +168,10 @@ function blameOf(levels: readonly Level[], sweeps: number): number[] {
 }
 
 /** A path that falls by stages has a new baseline after each, and so may sink into the noise without any clear last step. */
-function hasSunk(level: Level, others: readonly Level[]): boolean {
+function hasSunk(level: Level, others: readonly Level[], sweeps: number): boolean {
   const { fallenFromMw, age, noiseMw, noiseSweeps } = level;
-  if (!fallenFromMw || age < LONGEST_DOUBT || others.length === 0) return false;
-  const sweeps = Math.min(age, NEWCOMER_SWEEPS, ...others.map(({ powersMw }) => powersMw.length));
+  const known = Math.min(age, ...[level, ...others].map(({ powersMw }) => powersMw.length));
+  if (!fallenFromMw || others.length === 0 || known < sweeps) return false;
   const mostMw = sumOf(level, sweeps) / sweeps + 2 * noiseMw * Math.sqrt(noiseSweeps / sweeps);
   return mostMw < Math.min(noiseMw, GONE_SHARE * fallenFromMw * gainOf(others, sweeps));
 }
@@ -189,8 +183,9 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
     const elders = others.filter(({ powersMw }) => powersMw.length >= Math.min(level.powersMw.length, NEWCOMER_SWEEPS));
     return elders.length > 0 ? elders : others;
   };
-  const sunk = levels.find((level) => hasSunk(level, othersOf(level)));
-  if (sunk) return { level: sunk, ratio: 0, sweeps: Math.min(sunk.age, NEWCOMER_SWEEPS), isStep: false };
+  const sunkSweeps = Math.max(SUNK_SWEEPS, sensitivity.confirmSweeps);
+  const sunk = levels.find((level) => hasSunk(level, othersOf(level), sunkSweeps));
+  if (sunk) return { level: sunk, ratio: 0, sweeps: sunkSweeps, isStep: false };
   const tested = levels.flatMap(
     (level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || [],
   );

@@ -109,7 +109,11 @@ export function newsOfFit(
 ): Change[] {
   const from = fit.arrivals.at(0)?.from ?? fit.explainsFrom;
   if (from === undefined || !state.model) return [];
-  const found = namedOf(rows, state, fit).map(({ id: path, replaces }): Change =>
+  const named = namedOf(rows, state, fit);
+  // A path whose arrival is not believed must not be reported when it goes.
+  for (const { id } of fit.arrivals.filter((each) => !each.wasThere && !named.includes(each)))
+    delete fit.model!.paths.find((path) => path.id === id)!.hasChanged;
+  const found = named.map(({ id: path, replaces }): Change =>
     replaces === undefined ? { type: 'appeared', path } : { type: 'jumped', path, replaces },
   );
   if (fit.freshFrom !== undefined || (found.length === 0 && showsChange(state, fit, from, confirmSweeps)))

@@ -54,12 +54,17 @@ export function watchPorts(
     const state = missing.has(port) ? 'missing' : rejected.has(port) ? 'rejected' : 'ok';
     if (state === 'ok' && !known.has(port) && !isDead(index)) return state;
     const entry = known.get(port) ?? { port, latch: clearLatch() };
+    // Formats 1 and 2 stored missing readings in `latch`.
+    if (entry.latch.raised && !entry.absence && entry.rejectedDbm === undefined)
+      [entry.absence, entry.latch] = [entry.latch, clearLatch()];
     const wasAtFault = isAtFault(entry);
     const verdict = verdictOn(entry, index);
     if (verdict) updateLatch(entry.latch, verdict, limits, context);
+    // A port that comes back with wrong readings has not recovered, so the one fault lasts until the other is confirmed.
+    const isAbsent = state === 'missing' || (entry.absence?.raised && verdict === 'bad' && !entry.latch.raised);
     // With no reading at all the fault is the site's.
     if (missing.size < ports.length && (entry.absence || state === 'missing'))
-      updateLatch((entry.absence ??= clearLatch()), state === 'missing' ? 'bad' : 'good', limits, context);
+      updateLatch((entry.absence ??= clearLatch()), isAbsent ? 'bad' : 'good', limits, context);
     if (verdict === 'bad') entry.rejectedDbm = measuredDbm[index] ?? entry.rejectedDbm;
     if (verdict === 'good' && !entry.latch.raised) delete entry.rejectedDbm;
 

@@ -31,10 +31,6 @@ export interface Migrated {
 
 /** In format 1, this many frames had to single out the lowest path before the anchor was known. */
 const DECISIVE_FRAMES = 3;
-/**
- * The learner's count for a port that has just been left out. The port stays out until it has agreed with the model
- * again.
- */
 
 function migrated(
   { basis, learning, nextTrack, ports, fit, pace }: Common,
