@@ -78,6 +78,12 @@ describe('by default', () => {
     expect(told).toEqual(['level@32']);
   });
 
+  it('tells of a step at the third sweep, though the level had crept the other way', () => {
+    const levelAt = (seq: number) => (seq < 150 ? -9 + Math.max(0, Math.min(1.1, (seq - 110) / 25)) : -14);
+    const { told } = watchGuest((seq) => path(115, 20, levelAt(seq)), {}, 170);
+    expect(told).toEqual(['level@152']);
+  });
+
   it('tells at once of a path that goes again, though noise passed for it while it was away', () => {
     const isThere = (seq) => seq < 30 || (seq >= 120 && seq < 150);
     const { told } = watchGuest((seq) => (isThere(seq) ? guest : seq === 90 ? path(115, 20, -37) : null), {}, 200);

@@ -32,9 +32,10 @@ export interface FitJob extends Watch {
   odometers?: Record<number, number[]>;
   /**
    * The readings have not fitted the model since the sweep `from`. If the alarm `isOverdue`, the fit must settle for its
-   * best explanation. If it `isGradual`, the fit looks only for a better model of the same scene.
+   * best explanation. If it `isGradual`, the fit looks only for a better model of the same scene. If it
+   * `isNewScene`, the paths turn quickly and the readings are unlike any before.
    */
-  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean };
+  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean; isNewScene?: boolean };
 }
 
 export interface Fit {
@@ -102,7 +103,9 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   if (!alarm.isOverdue) return undecided;
   // The model may have been wrong before the change, in ways that only the change has brought to light.
   const best = fitting.routine(named ?? old, true);
-  if (misfitOf(best) < PLAIN_CHANGE_RATIO) return mended(best);
+  const kept = misfitOf(best) < PLAIN_CHANGE_RATIO ? mended(best) : undefined;
+  // Paths that turn quickly are soon learnt again, which is safer than patching the old ones to suit a new scene.
+  if (kept && (kept.arrivals.length > 0 || !alarm.isNewScene || kept.improvement! < EXPLAINED_RATIO)) return kept;
 
   // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
   const fresh = new Fitting(
@@ -113,12 +116,12 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   );
   const renewed = fresh.routine(presentOnly(rows, model), true);
   const left = (residualDbOf(renewed.hypothesis.noise) / model.residualDb) ** 2;
-  if (residualDbOf(renewed.hypothesis.noise) > UNUSABLE_RESIDUAL_DB) return undecided;
+  if (residualDbOf(renewed.hypothesis.noise) > UNUSABLE_RESIDUAL_DB) return kept ?? undecided;
   if (left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO)
     return { ...fresh.result(renewed), freshFrom: alarm.from };
   // An arrival that was judged against the old noise says nothing under the new.
   fitting.arrivals = [];
-  return fitting.result(named ? fitting.search.score(old) : best);
+  return kept ?? fitting.result(named ? fitting.search.score(old) : best);
 }
 
 class Fitting {

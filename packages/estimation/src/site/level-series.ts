@@ -144,7 +144,9 @@ export function spreadOf(
   const isYoung = sweeps < YOUNG_SWEEPS;
   const mayBeDeep = isYoung || Math.min(ownVariance, theirVariance) > FADING_VARIANCE;
   const othersFade = others.some(({ spread }) => spread && spread.variance * spread.ownShare > FADING_VARIANCE);
-  const isDeep = isRanked || (isYoung && othersFade) || (mayBeDeep && apart - 2 * ofNoise > FADING_VARIANCE / 10);
+  // The transmitter's own fading magnifies a small wobble, so paths that vary nearly as one don't count.
+  const differs = apart - 2 * ofNoise > Math.max(FADING_VARIANCE / 10, Math.min(ownVariance, theirVariance) / 5);
+  const isDeep = isRanked || (isYoung && othersFade) || (mayBeDeep && differs);
   const variance = isDeep ? Math.max(apart, (isYoung ? 4 : 2) * FADING_VARIANCE) : apart;
   const seen = sweepsPerSampleOf(steadied(gaps));
   // Each crossing of two ranked paths turns their series back, which makes them seem up to twice as fast. Their sum is not

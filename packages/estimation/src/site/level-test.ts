@@ -130,11 +130,12 @@ function hasEdge(level: Level, others: readonly Level[], sweeps: number, ratio: 
 function isStep(level: Level, others: readonly Level[], sweeps: number, ratio: number): boolean {
   const known = Math.min(level.powersMw.length, ...others.map(({ powersMw }) => powersMw.length));
   const [earlier, first] = [Math.min(Math.max(sweeps >> 1, 8), known - sweeps), Math.ceil(sweeps / 2)];
-  return (
-    earlier > 0 &&
-    Math.abs(changeOf(ratioOf(level, others, earlier, sweeps)) / changeOf(ratio)) < 1 / 4 &&
-    changeOf(ratioOf(level, others, first, sweeps - first)) / changeOf(ratio) > 3 / 4
-  );
+  if (earlier <= 0) return false;
+  const shareOf = (count: number, skip: number): number =>
+    changeOf(ratioOf(level, others, count, skip)) / changeOf(ratio);
+  // A level that had wobbled a little the other way has stepped all the more.
+  const before = shareOf(earlier, sweeps);
+  return before > -1 / 2 && before < 1 / 4 && shareOf(first, sweeps - first) > 3 / 4;
 }
 
 /** −2 ln of the probability that these paths stayed, under a transmitter that stayed too or stepped. */
@@ -222,7 +223,9 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   const step = Math.log(Math.max(LEAST_RATIO, ratio));
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
   // A change that came by degrees may still be under way, and a few sweeps don't show that it has ended.
-  const isRamp = !change.isStep || changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio) > 1 / 4;
+  const begun = changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio);
+  const byChance = (3 * Math.sqrt(level.spread!.variance / 4)) / Math.abs(changeOf(ratio));
+  const isRamp = !change.isStep || begun > Math.min(1 / 2, Math.max(1 / 4, byChance));
   if (!fades(level) && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;
   return hasSettled(level, others, Math.min(later, 2 * sensitivity.confirmSweeps), step, noise)
     ? { ...change, ratio }

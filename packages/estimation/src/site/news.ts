@@ -51,6 +51,11 @@ export function isModelsFault(rows: Rows, state: LearnerState, from: number, con
   return Boolean(step && step.ratio < READING_STEP.ratio);
 }
 
+/** No step can show, and the readings since `from` are unlike any before. */
+export const isNewScene = (state: LearnerState, from: number, confirmSweeps: number): boolean =>
+  !stepAt(state, state.model!, from, confirmSweeps) &&
+  strangenessSince(state.keyframes, from) > READING_STEP.plainRatio;
+
 /** `found` is what a fit or the test of levels made of one change, which began at `from` under this model. */
 export function newsOf(
   rows: Rows,
@@ -93,7 +98,7 @@ function showsChange(state: LearnerState, fit: Adopted, from: number, confirmSwe
   // A path that the old model lacked shows that the model was wrong, so the step in the readings will have to decide.
   if (stepAt(state, state.model!, from, confirmSweeps)) return arrivals.some(({ wasThere }) => wasThere);
   if (hasJoined && improvement > PLAIN_CHANGE_RATIO && !isYoungInScatter(state, model!)) return true;
-  return improvement > EXPLAINED_RATIO && strangenessSince(state.keyframes, from) > READING_STEP.plainRatio;
+  return improvement > EXPLAINED_RATIO && isNewScene(state, from, confirmSweeps);
 }
 
 /**

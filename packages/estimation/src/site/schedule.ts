@@ -3,7 +3,7 @@ import { FITS, LONGEST_DOUBT } from './constants.ts';
 import type { FitJob } from './fit.ts';
 import { type Keyframe, recentOf } from './keyframes.ts';
 import { type LearnerState, type Observing, odometersOf, type Plan } from './learner-state.ts';
-import { isModelsFault } from './news.ts';
+import { isModelsFault, isNewScene } from './news.ts';
 import { uncheckedOf } from './patterns.ts';
 import type { Rows } from './rows.ts';
 import { isUnsure, mayHidePath } from './summary.ts';
@@ -49,12 +49,14 @@ export function alarmJobOf(rows: Rows, state: LearnerState, onset: number, obser
   const { at, keyframes } = state;
   const from = startOf(keyframes, Math.max(onset, at - recentOf(rows) + 1));
   const until = Math.max(from + overdueOf(observing) / 2, at - uncheckedOf(observing.confirmSweeps));
+  const isOverdue = at - onset + 1 >= overdueOf(observing);
   return {
     ...jobOf(state),
     keyframes: keyframes.filter((keyframe) => keyframe.at <= until),
     alarm: {
       from,
-      isOverdue: at - onset + 1 >= overdueOf(observing),
+      isOverdue,
+      isNewScene: isOverdue && isNewScene(state, from, observing.confirmSweeps),
       isGradual: isModelsFault(rows, state, from, observing.confirmSweeps),
     },
   };
