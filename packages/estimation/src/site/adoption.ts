@@ -8,9 +8,11 @@ import { type LearnerState, type Observing, odometersOf } from './learner-state.
 import { forgetEnded, refreshSeries } from './level-changes.ts';
 import { copyOfMemory, freshMemory } from './level-memory.ts';
 import { extend, freshLevel, rescale, sumOf } from './level-series.ts';
+import { matchOf } from './likeness.ts';
 import { isPresent, reportedPaths } from './model.ts';
 import { freshCusums } from './residual-test.ts';
 import type { Rows } from './rows.ts';
+import { offsetNow } from './scenes.ts';
 import { schedule } from './schedule.ts';
 import { hasTooFewPorts, isSure } from './summary.ts';
 import { fitsSweep, type SweepEstimate, type SweepFit } from './sweep-fit.ts';
@@ -37,6 +39,8 @@ export function adopt(
       .every((ids, _, all) => ids === all[0]);
   // Two paths that may swap have the series of the stronger and the weaker. Those are useless once a third path has come.
   const old = freshFrom === undefined && (!state.levelsMaySwap || fitter.paths.length <= 2) ? state.levels : [];
+  const drifted = state.model?.paths.map((path) => ({ ...path, offset: offsetNow(path, state.drifts) }));
+  const matched = drifted && matchOf(rows.space, model, { ...model, paths: drifted }).partners;
   for (const { id, odometer } of fitter.paths) settle((state.drifts[id] ??= freshDrift(odometer)), odometer);
   for (const id of Object.keys(state.drifts))
     if (!fitter.paths.some((path) => path.id === Number(id))) delete state.drifts[Number(id)];
@@ -62,7 +66,9 @@ export function adopt(
   if (!keepsMemory) state.memory = memory;
   state.levels = reportedPaths(model).map((path, at) => {
     const replaced = arrivals.find(({ id }) => id === path.id)?.replaces;
-    const level = old.find(({ id }) => id === (replaced ?? path.id)) ?? freshLevel(path.id);
+    // The powers of a path that was in the wrong place mean nothing, and would pass for fading.
+    const wasMisplaced = replaced === undefined && path.hasChanged && !path.wide && !matched?.has(path);
+    const level = old.find(({ id }) => !wasMisplaced && id === (replaced ?? path.id)) ?? freshLevel(path.id);
     Object.assign(level, {
       id: path.id,
       modelVariance: path.levelVariance,
