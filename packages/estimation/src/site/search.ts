@@ -78,8 +78,8 @@ export class Search {
     if (presentIn(hypothesis).length >= evidence.mostPaths || evidence.isExhausted) return undefined;
     const offsets = candidatesOf(rows, hypothesis, looks, 2, true);
     if (offsets.length === 0) return undefined;
-    const isBright = (richer: Scored): boolean =>
-      evidence.standsOut(richer.hypothesis, richer.hypothesis.paths.at(-1)!);
+    const isBright = (richer: Scored, margin = 1): boolean =>
+      evidence.standsOut(richer.hypothesis, richer.hypothesis.paths.at(-1)!, margin);
     const plain = evidence.screen(copyOf(hypothesis), few, GAINS);
     const [best] = offsets
       .map((offset) => evidence.screen(withPath(evidence, hypothesis, offset), few, GAINS, plain.score))
@@ -100,7 +100,8 @@ export class Search {
     const freedom = { array: 'none', only: [richer.paths.at(-1)!.id] } as const;
     const bare = evidence.screen(copyOf(hypothesis), looks, freedom);
     const faint = evidence.screen(richer, looks, freedom, bare.score);
-    return faint.score < bare.score - ADDITION_COST / 2 && isBright(faint) ? faint.hypothesis : undefined;
+    // The noise has stayed fixed, so it still counts this path as scatter. The full score will judge it without that.
+    return faint.score < bare.score - ADDITION_COST / 2 && isBright(faint, 1 / 2) ? faint.hypothesis : undefined;
   }
 
   /** Drops the paths that don't pay for themselves. Unless it `triesAll`, it stops at the weakest that does. */
