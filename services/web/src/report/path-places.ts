@@ -1,5 +1,5 @@
 import type { Angles } from '@fringewatch/contracts';
-import { compassDeg, type Component, RADIANS_PER_DEGREE, signedDeg } from '@fringewatch/field';
+import { compassDeg, RADIANS_PER_DEGREE, signedDeg } from '@fringewatch/field';
 import type { PathPlace } from './summary-types.ts';
 
 /** Bearings within these of a place's mean belong to it. Elevations are the less sure, near the horizon. */
