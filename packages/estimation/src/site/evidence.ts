@@ -12,6 +12,7 @@ import {
   type Path,
   powerOf,
   scatterOf,
+  signatureVarianceOf,
   stageAt,
   usualVarianceOf,
   varyingPowerOf,
@@ -53,7 +54,7 @@ export function leastSteadyPowerOf({ frequencies }: Rows, { paths }: Model): num
   const errors = paths
     .filter(isPresent)
     .filter((path, index) => index > 0 && !isSteady(path))
-    .map(({ signatureVariances: [level, phase] }) => level + phase);
+    .map(signatureVarianceOf);
   return errors.length > 0 && frequencies === 1 ? 2 * mean(errors) : 0;
 }
 

@@ -118,6 +118,10 @@ function test(
 /** The relative change of the amplitude, for a ratio of powers. */
 const changeOf = (ratio: number): number => Math.sqrt(Math.max(0, ratio)) - 1;
 
+/** The share of the change to `ratio` that the `sweeps` before the last `skip` show. */
+const shareOf = (level: Level, others: readonly Level[], ratio: number, sweeps: number, skip: number): number =>
+  changeOf(ratioOf(level, others, sweeps, skip)) / changeOf(ratio);
+
 /** Most of the change came from one sweep to the next. */
 function hasEdge(level: Level, others: readonly Level[], sweeps: number, ratio: number): boolean {
   const changeAt = (skip: number): number => changeOf(ratioOf(level, others, EDGE_SWEEPS, skip));
@@ -131,11 +135,9 @@ function isStep(level: Level, others: readonly Level[], sweeps: number, ratio: n
   const known = Math.min(level.powersMw.length, ...others.map(({ powersMw }) => powersMw.length));
   const [earlier, first] = [Math.min(Math.max(sweeps >> 1, 8), known - sweeps), Math.ceil(sweeps / 2)];
   if (earlier <= 0) return false;
-  const shareOf = (count: number, skip: number): number =>
-    changeOf(ratioOf(level, others, count, skip)) / changeOf(ratio);
   // A level that had wobbled a little the other way has stepped all the more.
-  const before = shareOf(earlier, sweeps);
-  return before > -1 / 2 && before < 1 / 4 && shareOf(first, sweeps - first) > 3 / 4;
+  const before = shareOf(level, others, ratio, earlier, sweeps);
+  return before > -1 / 2 && before < 1 / 4 && shareOf(level, others, ratio, first, sweeps - first) > 3 / 4;
 }
 
 /** −2 ln of the probability that these paths stayed, under a transmitter that stayed too or stepped. */
@@ -169,7 +171,7 @@ function blameOf(levels: readonly Level[], sweeps: number): number[] {
 }
 
 /** A path that falls by stages has a new baseline after each, and so may sink into the noise without any clear last step. */
-function hasSunk(level: Level, others: readonly Level[], sweeps: number): boolean {
+function hasFallenAway(level: Level, others: readonly Level[], sweeps: number): boolean {
   const { fallenFromMw, age, noiseMw, noiseSweeps } = level;
   const known = Math.min(age, ...[level, ...others].map(({ powersMw }) => powersMw.length));
   if (!fallenFromMw || others.length === 0 || known < sweeps) return false;
@@ -185,7 +187,7 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
     return elders.length > 0 ? elders : others;
   };
   const sunkSweeps = Math.max(SUNK_SWEEPS, sensitivity.confirmSweeps);
-  const sunk = levels.find((level) => hasSunk(level, othersOf(level), sunkSweeps));
+  const sunk = levels.find((level) => hasFallenAway(level, othersOf(level), sunkSweeps));
   if (sunk) return { level: sunk, ratio: 0, sweeps: sunkSweeps, isStep: false };
   const tested = levels.flatMap(
     (level) => (level.spread && othersOf(level).length > 0 && test(level, othersOf(level), sensitivity)) || [],
@@ -211,8 +213,7 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   if (!Number.isFinite(ratio)) return undefined;
   // The change must have lasted for all of the sweeps that are to confirm it.
   const first = Math.ceil(later / 3);
-  if (!fades(level) && changeOf(ratioOf(level, others, first, later - first)) / changeOf(ratio) < 1 / 2)
-    return undefined;
+  if (!fades(level) && shareOf(level, others, ratio, first, later - first) < 1 / 2) return undefined;
   const noise = level.noiseMw / level.baselineMw / gainOf(others, later);
   const spread = Math.sqrt(Math.min(1, level.noiseSweeps / later));
   const limit = Math.max(GONE_SHARE, Math.min(noise, 0.12));
@@ -223,7 +224,7 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
   const step = Math.log(Math.max(LEAST_RATIO, ratio));
   if (Math.abs(step) < (sensitivity.levelDb * Math.LN10) / 10) return undefined;
   // A change that came by degrees may still be under way, and a few sweeps don't show that it has ended.
-  const begun = changeOf(ratioOf(level, others, 1, sweeps)) / changeOf(ratio);
+  const begun = shareOf(level, others, ratio, 1, sweeps);
   const byChance = (3 * Math.sqrt(level.spread!.variance / 4)) / Math.abs(changeOf(ratio));
   const isRamp = !change.isStep || begun > Math.min(1 / 2, Math.max(1 / 4, byChance));
   if (!fades(level) && isRamp && later < 2 * sensitivity.confirmSweeps) return undefined;

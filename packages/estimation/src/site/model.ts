@@ -135,11 +135,15 @@ export function varyingPowerOf({ stages }: Path): number {
 
 export const isSteady = (path: Path): boolean => varyingPowerOf(path) < STEADY_SHARE * powerOf(path);
 
+export const signatureVarianceOf = ({ signatureVariances: [level, phase] }: Path): number => level + phase;
+
 /** The power by which the signatures of a model's paths depart from plane waves, in the paths' beats with the reference. */
 export function signaturePowerOf({ paths }: Model): number {
   const [reference, ...others] = paths.filter(isPresent);
-  const errorOf = ({ signatureVariances: [level, phase] }: Path): number => level + phase;
-  return others.reduce((sum, path) => sum + powerOf(path) * (errorOf(path) + errorOf(reference)), 0);
+  return others.reduce(
+    (sum, path) => sum + powerOf(path) * (signatureVarianceOf(path) + signatureVarianceOf(reference)),
+    0,
+  );
 }
 
 /** It has kept its level while its phase went round. A change of that level doesn't undo what that showed. */

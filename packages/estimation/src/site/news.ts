@@ -51,10 +51,12 @@ export function isModelsFault(rows: Rows, state: LearnerState, from: number, con
   return Boolean(step && step.ratio < READING_STEP.ratio);
 }
 
+const isStrange = ({ keyframes }: LearnerState, from: number): boolean =>
+  strangenessSince(keyframes, from) > READING_STEP.plainRatio;
+
 /** No step can show, and the readings since `from` are unlike any before. */
 export const isNewScene = (state: LearnerState, from: number, confirmSweeps: number): boolean =>
-  !stepAt(state, state.model!, from, confirmSweeps) &&
-  strangenessSince(state.keyframes, from) > READING_STEP.plainRatio;
+  !stepAt(state, state.model!, from, confirmSweeps) && isStrange(state, from);
 
 /** `found` is what a fit or the test of levels made of one change, which began at `from` under this model. */
 export function newsOf(
@@ -98,7 +100,7 @@ function showsChange(state: LearnerState, fit: Adopted, from: number, confirmSwe
   // A path that the old model lacked shows that the model was wrong, so the step in the readings will have to decide.
   if (stepAt(state, state.model!, from, confirmSweeps)) return arrivals.some(({ wasThere }) => wasThere);
   if (hasJoined && improvement > PLAIN_CHANGE_RATIO && !isYoungInScatter(state, model!)) return true;
-  return improvement > EXPLAINED_RATIO && isNewScene(state, from, confirmSweeps);
+  return improvement > EXPLAINED_RATIO && isStrange(state, from);
 }
 
 /**

@@ -161,10 +161,10 @@ export function isLoose(rows: Rows, model: SiteModel, path: LearntPath): boolean
   const reference = model.paths.find(isPresent)!;
   if (path === reference) return false;
   const variance = [path, reference].flatMap(({ signatureVariances }) => signatureVariances).reduce((a, b) => a + b);
-  const isProved = isFullRing(path) && powerOf(path) > PROVING_NOISES * usualVarianceOf(model.noise);
+  const hasShownSignature = isFullRing(path) && powerOf(path) > PROVING_NOISES * usualVarianceOf(model.noise);
   return (
     (!path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS) ||
-    (!isProved && variance > rows.independentPorts * MOST_SIGNATURE[isSteady(path) ? 'steady' : 'varying'])
+    (!hasShownSignature && variance > rows.independentPorts * MOST_SIGNATURE[isSteady(path) ? 'steady' : 'varying'])
   );
 }
 
