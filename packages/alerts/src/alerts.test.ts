@@ -64,6 +64,16 @@ describe('an alert', () => {
     expect(open()).toEqual(['vanished']);
   });
 
+  it('about a small move near the horizon is not ended by a further one', () => {
+    const site = starSite();
+    const { raise, open } = story({ ...site, alerts: { ...site.alerts, movedDeg: 2 } });
+    raise('moved', { track: 2, before: path(-9, 0.3), after: path(-9, 0.307) });
+    raise('moved', { track: 2, before: path(-9, 0.307), after: path(-9, 0.325) });
+    expect(open()).toEqual(['moved']);
+    raise('moved', { track: 2, before: path(-9, 0.325), after: path(-9, 0.301) });
+    expect(open()).toEqual([]);
+  });
+
   it('about a change with no named cause outlasts sound frames and paths’ events, until it is accepted', () => {
     const { raise, step, act, open } = story();
     const { id } = raise('changed');

@@ -1,7 +1,12 @@
 // Which events are about the same cause, and when a cause has ended.
-import type { AlertRules, EventType, PathState, SiteEvent, TrackedFrame } from '@fringewatch/contracts';
-
-const DEFAULT_MOVED_COSINES = 0.05;
+import {
+  type AlertRules,
+  type EventType,
+  movedCosinesOf,
+  type PathState,
+  type SiteEvent,
+  type TrackedFrame,
+} from '@fringewatch/contracts';
 
 const ENDED_BY: Partial<Record<EventType, EventType>> = {
   'port-fault': 'port-recovered',
@@ -21,14 +26,11 @@ const hasAllPortsOf = (whole: SiteEvent, part: SiteEvent): boolean =>
 
 const isOfWeakSignal = ({ type }: SiteEvent): boolean => ENDED_BY[type] === 'signal-restored';
 
-/** The least move that the site's rules call one, in direction cosines. */
-function leastMove({ movedCosines, movedDeg }: AlertRules): number {
-  if (movedDeg === undefined) return movedCosines ?? DEFAULT_MOVED_COSINES;
-  return Math.max(movedCosines ?? 0, (movedDeg * Math.PI) / 180);
-}
+const distanceOf = (a: PathState | null, b: PathState | null): number =>
+  a && b ? Math.hypot(a.du - b.du, (a.dv ?? 0) - (b.dv ?? 0)) : Infinity;
 
 const isAt = (a: PathState | null, b: PathState | null, rules: AlertRules): boolean =>
-  a !== null && b !== null && Math.hypot(a.du - b.du, (a.dv ?? 0) - (b.dv ?? 0)) < leastMove(rules);
+  distanceOf(a, b) < movedCosinesOf(rules);
 
 /** What an event does to the alert that `opening` opened. After `replaces`, it opens one of its own. */
 export function effectOf(
@@ -53,9 +55,10 @@ export function effectOf(
   }
   if (!isSameTrack) return null;
   if (type !== opening.type) return type === 'vanished' ? 'replaces' : null;
+  // Near the horizon a degree is few direction cosines, so a move may be less than the rules' least one at broadside.
   const isBack =
     type === 'moved'
-      ? isAt(opening.before, after, rules)
+      ? distanceOf(opening.before, after) < Math.min(movedCosinesOf(rules), distanceOf(opening.before, opening.after))
       : Math.abs((after?.relativeDb ?? NaN) - (opening.before?.relativeDb ?? NaN)) < rules.levelDb;
   return isBack ? 'ends' : 'joins';
 }

@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from '@fringewatch/field';
 import { z } from 'zod';
 import { EVENT_TYPES, SEVERITIES } from '../event.ts';
 
@@ -60,4 +61,12 @@ export type AlertRules = z.output<typeof alertRulesSchema>;
 /** True where no time is asked for or known. A clock that was set back counts as time passed. */
 export function hasLasted(sinceMs: number | null, timeMs: number | null, seconds: number | undefined): boolean {
   return seconds === undefined || sinceMs === null || timeMs === null || Math.abs(timeMs - sinceMs) >= seconds * 1000;
+}
+
+const DEFAULT_MOVED_COSINES = 0.05;
+
+/** The least move in direction cosines. Degrees count as they do at the array's broadside. */
+export function movedCosinesOf({ movedCosines, movedDeg }: AlertRules): number {
+  if (movedDeg === undefined) return movedCosines ?? DEFAULT_MOVED_COSINES;
+  return Math.max(movedCosines ?? 0, Math.sin(movedDeg * RADIANS_PER_DEGREE));
 }

@@ -1,5 +1,11 @@
 // Lays the site model's paths on the tracks, and states each change in the readings as a change of a track.
-import type { ObservedFrame, PathChange, PatternChange, Sighting } from '@fringewatch/contracts';
+import {
+  movedCosinesOf,
+  type ObservedFrame,
+  type PathChange,
+  type PatternChange,
+  type Sighting,
+} from '@fringewatch/contracts';
 import {
   type Change,
   fadeOf,
@@ -16,7 +22,6 @@ import { PLAIN_DB } from './constants.ts';
 import type { Context } from './context.ts';
 import { descriptionsOf } from './descriptions.ts';
 import { trackedSceneOf } from './learnt-frames.ts';
-import { movedCosinesOf } from './move-threshold.ts';
 import { findMoves } from './moves.ts';
 import { placeOnAnchor } from './placing.ts';
 import type { Place, SiteState, Track } from './state.ts';

@@ -2,7 +2,6 @@
 
 /** A wave that lies more than this many beamwidths from a track is not that track's path. */
 export const SAME_TRACK_BEAMWIDTHS = 0.5;
-export const DEFAULT_MOVED_COSINES = 0.05;
 /** A path that keeps moving must go this many times as far before each further event. */
 export const FURTHER_MOVE = 3;
 /**

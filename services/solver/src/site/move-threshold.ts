@@ -1,14 +1,7 @@
-import type { AlertRules, Angles } from '@fringewatch/contracts';
+import { type Angles, movedCosinesOf } from '@fringewatch/contracts';
 import { cosinesOf, RADIANS_PER_DEGREE } from '@fringewatch/field';
-import { DEFAULT_MOVED_COSINES } from './constants.ts';
 import type { Context } from './context.ts';
 import { distance, lengthOf, minus, type Vector } from './vectors.ts';
-
-/** The least move in direction cosines. Degrees count as they do at the array's broadside. */
-export function movedCosinesOf({ movedCosines, movedDeg }: AlertRules): number {
-  if (movedDeg === undefined) return movedCosines ?? DEFAULT_MOVED_COSINES;
-  return Math.max(movedCosines ?? 0, Math.sin(movedDeg * RADIANS_PER_DEGREE));
-}
 
 /**
  * The threshold for a path that has come `move` from its baseline and now lies at `placed`. A degree is fewer

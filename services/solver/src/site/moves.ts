@@ -1,10 +1,10 @@
 // Has a path left its baseline direction?
-import type { PathChange } from '@fringewatch/contracts';
+import { movedCosinesOf, type PathChange } from '@fringewatch/contracts';
 import { RADIANS_PER_DEGREE, vectorOf } from '@fringewatch/field';
 import { gapOf } from './association.ts';
 import { FURTHER_MOVE } from './constants.ts';
 import type { Context } from './context.ts';
-import { movedCosinesOf, movedThreshold } from './move-threshold.ts';
+import { movedThreshold } from './move-threshold.ts';
 import type { Place, SiteState, Track } from './state.ts';
 import { isModelled } from './tracks.ts';
 import { distance, lengthOf, type Vector } from './vectors.ts';
