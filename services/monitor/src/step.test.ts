@@ -1,6 +1,7 @@
 // The rules, on observations that are made up. The stories in test/stories put the solver in front of them.
 import { defineSite, type Estimate, type ObservedFrame, type SiteFile } from '@fringewatch/contracts';
 import { describe, expect, it } from 'vitest';
+import { monitorStage } from './stage.ts';
 import { Monitor } from './step.ts';
 
 const PORTS = Array.from({ length: 8 }, (_, index) => `p${index}`);
@@ -24,10 +25,14 @@ function frameOf(seq: number, { estimate, ...more }: Observed): ObservedFrame {
   };
 }
 
+function siteOf(alerts?: SiteFile['alerts']) {
+  const ports = PORTS.map((id, index) => ({ id, x: index, y: index ** 2 / 8 }));
+  return defineSite({ site: 's', wavelengthM: 1, ports, alerts });
+}
+
 /** The events of 200 frames, such as `signal-lost@22`. Frames 20 to 119 are `troubled`. */
 function eventsOf(troubled: (seq: number) => Observed, alerts?: SiteFile['alerts']): string[] {
-  const ports = PORTS.map((id, index) => ({ id, x: index, y: index ** 2 / 8 }));
-  const monitor = new Monitor(defineSite({ site: 's', wavelengthM: 1, ports, alerts }));
+  const monitor = new Monitor(siteOf(alerts));
   const frames = Array.from({ length: 200 }, (_, seq) => frameOf(seq, seq >= 20 && seq < 120 ? troubled(seq) : {}));
   return monitor
     .step(monitor.start(), frames)
@@ -110,6 +115,18 @@ describe('ports that give no reading', () => {
     };
     const events = eventsOf((seq) => (seq === 20 ? without(['p2']) : seq < 60 ? without(['p1']) : wrong));
     expect(events.map((event) => event.split('@')[0])).toEqual(['port-fault', 'port-recovered']);
+  });
+
+  it('recover, without being judged, from a fault that format 2 stored', () => {
+    const stage = monitorStage(siteOf());
+    const troubled = [{ port: 'p1', latch: { raised: true, badShare: 1, longestLull: 0 } }];
+    let state = stage.restore({ ...stage.restore(undefined), ports: { troubled, longestBlip: 0 } });
+    const types = Array.from({ length: 10 }, (_, seq) => {
+      const stepped = stage.step(state, frameOf(seq, { unjudged: ['p1'] }));
+      state = stepped.state;
+      return stepped.outputs.flatMap(({ events }) => events.map(({ event }) => event.type));
+    });
+    expect(types.flat()).toEqual(['port-recovered']);
   });
 
   it('raise nothing where the rules ignore them', () => {

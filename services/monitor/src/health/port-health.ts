@@ -18,6 +18,13 @@ const LEAST_GROUP = 3;
 const latchesOf = ({ latch, absence }: PortMemory): Latch[] => (absence ? [latch, absence] : [latch]);
 const isAtFault = (entry: PortMemory): boolean => latchesOf(entry).some(({ raised }) => raised);
 
+/** Formats 1 and 2 kept one latch for each port, which missing readings raised too. */
+export function migratePorts({ troubled }: MonitorState['ports']): void {
+  for (const entry of troubled)
+    if (entry.latch.raised && !entry.absence && entry.rejectedDbm === undefined)
+      [entry.absence, entry.latch] = [entry.latch, clearLatch()];
+}
+
 export function watchPorts(
   memory: MonitorState['ports'],
   frame: ObservedFrame,
@@ -54,9 +61,6 @@ export function watchPorts(
     const state = missing.has(port) ? 'missing' : rejected.has(port) ? 'rejected' : 'ok';
     if (state === 'ok' && !known.has(port) && !isDead(index)) return state;
     const entry = known.get(port) ?? { port, latch: clearLatch() };
-    // Formats 1 and 2 stored missing readings in `latch`.
-    if (entry.latch.raised && !entry.absence && entry.rejectedDbm === undefined)
-      [entry.absence, entry.latch] = [entry.latch, clearLatch()];
     const wasAtFault = isAtFault(entry);
     const verdict = verdictOn(entry, index);
     if (verdict) updateLatch(entry.latch, verdict, limits, context);
