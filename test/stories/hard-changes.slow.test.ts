@@ -25,6 +25,13 @@ describe('in scatter that lasts from sweep to sweep', () => {
     expect(events.map(({ type }) => type)).toEqual(['appeared']);
     expect(secondOf(events[0])).toBeGreaterThanOrEqual(1200);
   });
+
+  it.each([1, 5, 7, 8])('its swells raise nothing, and do not hide a faint newcomer: seed %i', (seed) => {
+    const strong = { ...field, conditions: { ...field.conditions, scatterDb: -14, scatterSpreadHz: 0.05 } };
+    const faint = { ...newcomer, powerDbm: -72 };
+    const { told } = play(strong, seed, 480, (scene, second) => (second < 400 ? scene : [...scene, faint]));
+    expect(told).toEqual([expect.stringMatching(/^appeared@4\d\d$/)]);
+  });
 });
 
 it.each([1, 2, 3])('one of three Rayleigh modes falls by 10 dB: seed %i', (seed) => {
@@ -72,4 +79,41 @@ it.each([1, 2, 3])('a reflection that comes right beside another is reported: se
     second < 200 ? scene : [...scene, { ...scene[2], azimuthDeg: scene[2].azimuthDeg + 8, powerDbm: -71 }],
   );
   expect(told[0]).toMatch(/^(appeared|changed|level|moved)@2[0-3]\d$/);
+});
+
+it.each([4, 5, 6])('a vehicle that passes while a newcomer is being confirmed does not hide it: seed %i', (seed) => {
+  const site = siteOf('small', { alerts: { confirmSeconds: 30 } });
+  const weather = { fading: 'wandering', dopplerSpreadHz: 0.002 } as const;
+  const pathsAt = (second: number) => [
+    ...[pathOf(40, 12, 0, weather), pathOf(100, 8, -8, weather), pathOf(175, 15, -9, weather)],
+    ...(second >= 400 ? [pathOf(290, 10, -10, weather)] : []),
+    ...(second >= 408 && second < 417 ? [pathOf(200 + 9 * (second - 408), 3, -15, { fading: 'wandering' })] : []),
+  ];
+  const conditions = { gainErrorDb: 2, patternErrorDb: 0.7, readingNoiseDb: 0.6, snrDb: 30, seed };
+  const { events } = watch(site, recordingOf(site, pathsAt, conditions, 460).frames);
+  expect(events).toMatchObject([{ type: 'appeared', after: { azimuthDeg: expect.closeTo(290, -0.7) } }]);
+});
+
+describe('on twelve noisy ports', () => {
+  const field = FIELD_SITES['twelve uncalibrated detectors'];
+
+  it.each([406, 408, 409, 411])('a first model that proves wrong is mended without an event: seed %i', (seed) => {
+    expect(play(field, seed, 110, (scene) => scene).told).toEqual([]);
+  });
+
+  it.each([
+    [413, 520],
+    [416, 130],
+  ])('a mix of phases in which other levels fit as well is no change: seed %i', (seed, sweeps) => {
+    expect(play(field, seed, sweeps, (scene) => scene).told).toEqual([]);
+  });
+
+  it.each([1, 2, 3])('a reflection that falls by 6 dB is still reported promptly: seed %i', (seed) => {
+    const { told } = play(field, seed, 330, ([direct, near, far], second) => [
+      direct,
+      { ...near, powerDbm: near.powerDbm - (second < 300 ? 0 : 6) },
+      far,
+    ]);
+    expect(told).toEqual([expect.stringMatching(/^level@3[01]\d$/)]);
+  });
 });

@@ -14,7 +14,7 @@ import { freshCusums } from './residual-test.ts';
 import type { Rows } from './rows.ts';
 import { offsetNow } from './scenes.ts';
 import { schedule } from './schedule.ts';
-import { hasTooFewPorts, isSure } from './summary.ts';
+import { hasTooFewPorts, isSure, strongPathsOf } from './summary.ts';
 import { fitsSweep, type SweepEstimate, type SweepFit } from './sweep-fit.ts';
 
 /** Returns the last sweep under the new model. */
@@ -37,10 +37,13 @@ export function adopt(
     [paths, fitter.paths, state.model?.paths.filter(isPresent) ?? []]
       .map((list) => list.map(({ id }) => id).join())
       .every((ids, _, all) => ids === all[0]);
-  // Two paths that may swap have the series of the stronger and the weaker. Those are useless once a third path has come.
-  const old = freshFrom === undefined && (!state.levelsMaySwap || fitter.paths.length <= 2) ? state.levels : [];
   const drifted = state.model?.paths.map((path) => ({ ...path, offset: offsetNow(path, state.drifts) }));
   const matched = drifted && matchOf(rows.space, model, { ...model, paths: drifted }).partners;
+  // The powers that were measured while a strong path was missing or misplaced are all off, by amounts that varied.
+  const wasWrong = arrivals.length === 0 && strongPathsOf(model).some((path) => !path.wide && !matched?.has(path));
+  // Two paths that may swap have the series of the stronger and the weaker. Those are useless once a third path has come.
+  const wereRanked = state.levelsMaySwap && fitter.paths.length > 2;
+  const old = freshFrom !== undefined || wasWrong || wereRanked ? [] : state.levels;
   for (const { id, odometer } of fitter.paths) settle((state.drifts[id] ??= freshDrift(odometer)), odometer);
   for (const id of Object.keys(state.drifts))
     if (!fitter.paths.some((path) => path.id === Number(id))) delete state.drifts[Number(id)];

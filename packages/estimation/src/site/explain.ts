@@ -40,6 +40,8 @@ export interface Explanation {
 /** A fit that leaves more than this many times the usual variance is too far off for its residual to show what it lacks. */
 const FAR_MISFIT = 10;
 
+const newestOffsetOf = ({ hypothesis }: Scored): Offset => hypothesis.paths.at(-1)!.offset;
+
 /** Ends the path at the sweep `from`, and lets a copy of it take over at this offset. */
 function withJump(evidence: Evidence, hypothesis: Hypothesis, index: number, offset: Offset, from: number): Hypothesis {
   const jumped = copyOf(hypothesis);
@@ -123,15 +125,21 @@ export function explanationOf(
       trials.push(tried(withReturn(evidence, plain.hypothesis, path, from)));
     const last = evidence.looks.findLast(({ at }) => at < from);
     const misfitOf = (scored: Scored): number => median(evidence.misfitsOf(scored.hypothesis, since));
-    if (round === 0 && last && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO)) {
+    const isUnexplained = (): boolean => round === 0 && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO);
+    if (last && isUnexplained()) {
       solveAmplitudes(rows, hypothesis, [last]);
       trials.push(...added(intrudersOf(rows, hypothesis, last, all.slice(0, SCREEN.looks / 4))));
+    }
+    // A newcomer's beat with the reference is the same on either side of it, so a scan may find only the wrong side.
+    if (isUnexplained()) {
+      const closest = trials.toSorted((a, b) => misfitOf(a) - misfitOf(b)).slice(0, PEAKS_TRIED);
+      trials.push(...added(closest.map((trial) => negated(newestOffsetOf(trial)))));
     }
     if (round === 0 && [plain, ...trials].every((trial) => misfitOf(trial) > FAR_MISFIT))
       trials.push(...added(leadersOf(rows, hypothesis, since[since.length - 1], evidence.mostPaths)));
     const present = hypothesis.paths.filter(isPresent);
-    const reached = trials.map(({ hypothesis: { paths } }) => paths.at(-1)!.offset);
-    const isOpen = round === 0 && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO);
+    const reached = trials.map(newestOffsetOf);
+    const isOpen = isUnexplained();
     hypothesis.paths.forEach((path, index) => {
       if (
         round > 0 ||

@@ -21,7 +21,7 @@ import {
 } from './model.ts';
 import { type Look, type Rows, rowsOf } from './rows.ts';
 import { Search, without } from './search.ts';
-import { isSure, isUnsure, mayHidePath, residualDbOf, summaryOf } from './summary.ts';
+import { isProven, isSure, isUnsure, mayHidePath, residualDbOf, summaryOf } from './summary.ts';
 import { learnKnee } from './variances.ts';
 
 export interface FitJob extends Watch {
@@ -33,9 +33,10 @@ export interface FitJob extends Watch {
   /**
    * The readings have not fitted the model since the sweep `from`. If the alarm `isOverdue`, the fit must settle for its
    * best explanation. If it `isGradual`, the fit looks only for a better model of the same scene. If it
-   * `isNewScene`, the paths turn quickly and the readings are unlike any before.
+   * `isNewScene`, the paths turn quickly and the readings are unlike any before. Passing traffic may spoil up to
+   * `passingSweeps` in a row.
    */
-  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean; isNewScene?: boolean };
+  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean; isNewScene?: boolean; passingSweeps?: number };
 }
 
 export interface Fit {
@@ -87,25 +88,29 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const since = looks.filter(({ at }) => at >= alarm.from);
   const { evidence } = fitting;
   solveAmplitudes(rows, old, since);
+  const sure = model.paths.filter((path) => isPresent(path) && isSure(rows, model, path)).map(({ id }) => id);
+  const explanation = explanationOf(evidence, old, since, sure);
+  if (!alarm.isOverdue && !explanation?.isSure) return undecided;
+
+  // The change may have been under way in the first half. But there must be enough looks to outvote a passing vehicle.
+  const judged = since.slice(-Math.max(Math.ceil(since.length / 2), 2 * (alarm.passingSweeps ?? 0) + 1));
   const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
-    (median(evidence.misfitsOf(hypothesis, since.slice(since.length >> 1))) * usualVarianceOf(hypothesis.noise)) /
-    usualVarianceOf(model.noise);
+    (median(evidence.misfitsOf(hypothesis, judged)) * usualVarianceOf(hypothesis.noise)) / usualVarianceOf(model.noise);
   const oldMisfit = misfitOf({ hypothesis: old });
   const mended = (best: Scored): Fit => ({
     ...fitting.result(best),
     improvement: oldMisfit / misfitOf(best) || 0,
   });
-  const sure = model.paths.filter((path) => isPresent(path) && isSure(rows, model, path)).map(({ id }) => id);
-  const explanation = explanationOf(evidence, old, since, sure);
-  if (!alarm.isOverdue && !explanation?.isSure) return undecided;
   const named = explanation && fitting.named(explanation);
-  if (named && explanation.isSure) return mended(fitting.confirmed(named));
+  if (named && explanation.isSure) return mended(fitting.confirmed(named, explanation.arrivals));
   if (!alarm.isOverdue) return undecided;
   // The model may have been wrong before the change, in ways that only the change has brought to light.
   const best = fitting.routine(named ?? old, true);
   const kept = misfitOf(best) < PLAIN_CHANGE_RATIO ? mended(best) : undefined;
   // Paths that turn quickly are soon learnt again, which is safer than patching the old ones to suit a new scene.
-  if (kept && (kept.arrivals.length > 0 || !alarm.isNewScene || kept.improvement! < EXPLAINED_RATIO)) return kept;
+  // Only a proven model can be trusted to name what has come, or to say that nothing has.
+  const isAnswered = kept && isProven(rows, model) && (kept.arrivals.length > 0 || kept.improvement! < EXPLAINED_RATIO);
+  if (kept && (!alarm.isNewScene || isAnswered)) return kept;
 
   // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
   const fresh = new Fitting(
@@ -117,11 +122,11 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const renewed = fresh.routine(presentOnly(rows, model), true);
   const left = (residualDbOf(renewed.hypothesis.noise) / model.residualDb) ** 2;
   if (residualDbOf(renewed.hypothesis.noise) > UNUSABLE_RESIDUAL_DB) return kept ?? undecided;
-  if (left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO)
+  if (kept || left < misfitOf(best) / PLAIN_CHANGE_RATIO || left < EXPLAINED_RATIO)
     return { ...fresh.result(renewed), freshFrom: alarm.from };
   // An arrival that was judged against the old noise says nothing under the new.
   fitting.arrivals = [];
-  return kept ?? fitting.result(named ? fitting.search.score(old) : best);
+  return fitting.result(named ? fitting.search.score(old) : best);
 }
 
 class Fitting {
@@ -182,10 +187,10 @@ class Fitting {
   }
 
   /** Arrivals are sought with the array fixed, so the weaker of two may be no more than the stronger one's signature. */
-  confirmed(named: Hypothesis): Scored {
+  confirmed(named: Hypothesis, arrivals: readonly Arrival[]): Scored {
     const both = this.search.score(named);
     const [weaker, stronger] = both.hypothesis.paths
-      .filter(({ id }) => this.arrivals.some((arrival) => arrival.id === id && arrival.replaces === undefined))
+      .filter(({ id }) => arrivals.some((arrival) => arrival.id === id && arrival.replaces === undefined))
       .sort((a, b) => powerOf(a) - powerOf(b));
     if (!stronger) return both;
     const one = this.search.score(without(both.hypothesis, weaker), both);
@@ -225,7 +230,12 @@ class Fitting {
   }
 
   private dated(hypothesis: Hypothesis, id: number): Dated {
-    return dated(this.evidence, hypothesis, id, this.job);
+    const { model, watchesFrom, surprises } = this.job;
+    // What surprises a proven model is a swing of the scatter, and no sign that it is still learning the site.
+    return dated(this.evidence, hypothesis, id, {
+      watchesFrom,
+      surprises: model && isProven(this.rows, model) ? [] : surprises,
+    });
   }
 }
 

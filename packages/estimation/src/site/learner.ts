@@ -28,6 +28,7 @@ import { extend } from './level-series.ts';
 import { findLevelChange } from './level-test.ts';
 import { type SiteModel, whiteVarianceOf } from './model.ts';
 import { newsOfFit } from './news.ts';
+import { fitsOldLevels } from './old-levels.ts';
 import { markPassing } from './patterns.ts';
 import { accumulate, onsetOf } from './residual-test.ts';
 import { type Rows, rowsOf } from './rows.ts';
@@ -105,8 +106,10 @@ export class Learner {
         observing.confirmSweeps * Math.max(1, Math.min(8, Math.floor(noisier / 2))),
         Math.min(LONGEST_DOUBT, Math.floor(6 * (sweepsPerSample(state.model.noise) - 1))),
       );
-      for (let change; (change = findLevelChange(state.levels, { ...observing, confirmSweeps }));)
+      for (let change; (change = findLevelChange(state.levels, { ...observing, confirmSweeps }));) {
+        if (fitsOldLevels(this.rows, state, change, observing.levelDb)) break;
         observation.changes.push(...takeLevelChange(this.rows, state, change, observing));
+      }
       const { paths } = observation.latest;
       observation.latest.paths = paths.filter(({ id }) => state.levels.some((level) => level.id === id));
     }
@@ -144,7 +147,7 @@ export class Learner {
     const { rows, setup } = this;
     const { model, signal } = state;
     const before = model && state.keyframes.at(-1);
-    const leftOut = leftOutOf(state.suspects, setup.ports, sweep, before);
+    const leftOut = leftOutOf(state.suspects, setup.ports, sweep, model ? state.keyframes : []);
     // With no more readings than amplitudes, anything fits.
     const readings = sweep.powersDbm.reduce<number>((count, powerDbm) => count + Number(powerDbm !== null), 0);
     if (readings - leftOut.length * rows.frequencies <= 2 * Math.max(1, state.levels.length))

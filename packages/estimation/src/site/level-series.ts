@@ -73,7 +73,7 @@ export function rescale(level: Level, factor: number, skip = 0): void {
   if (level.fallenFromMw) level.fallenFromMw *= factor;
 }
 
-const decibelsOf = (ratio: number): number => 10 * Math.log10(ratio);
+const ratioDbOf = (ratio: number): number => 10 * Math.log10(ratio);
 
 const added = (a: number[], b: number[]): number[] => a.map((value, at) => value + b[at]);
 
@@ -166,15 +166,15 @@ export function fadingOf({ powersMw, noiseMw }: Level, count: number, sweepSecon
   const measured = autocovariance(centred, 0);
   const samples = count / sweepsPerSampleOf(powers);
   const fading: Fading = {
-    meanPowerDbm: decibelsOf(meanMw),
-    sigma: { meanPowerDb: decibelsOf(Math.E) * Math.sqrt(measured / samples) },
+    meanPowerDbm: ratioDbOf(meanMw),
+    sigma: { meanPowerDb: ratioDbOf(Math.E) * Math.sqrt(measured / samples) },
   };
   const ofNoise = (2 * noiseMw) / meanMw + (noiseMw / meanMw) ** 2;
   if (ofNoise > 1 || (samples < 2 * LEAST_SWEEPS && measured > LEAST_FADING)) return fading;
 
   const variance = Math.max(0, measured - ofNoise);
   const steady = Math.sqrt(Math.max(0, 1 - variance));
-  fading.riceFactorDb = Math.max(-MOST_RICE_DB, Math.min(MOST_RICE_DB, decibelsOf(steady / (1 - steady))));
+  fading.riceFactorDb = Math.max(-MOST_RICE_DB, Math.min(MOST_RICE_DB, ratioDbOf(steady / (1 - steady))));
   if (!sweepSeconds || variance < Math.max(LEAST_FADING, ofNoise)) return fading;
   // The power's correlation is (2 s f ρ + f² ρ²) / (2 s f + f²), for steady and fading shares s and f.
   const ofPower =

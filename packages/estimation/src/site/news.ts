@@ -17,14 +17,11 @@ import type { Level } from './level-series.ts';
 import { powerOf, type SiteModel, usualVarianceOf } from './model.ts';
 import { type ReadingStep, stepNear, strangenessSince } from './reading-step.ts';
 import type { Rows } from './rows.ts';
-import { hasLastingResidual, hasRoomFor, isProven, strongPathsOf } from './summary.ts';
+import { hasLastingResidual, hasRoomFor, isProven, isTentative, strongPathsOf } from './summary.ts';
 
 const doubted = (change: Change): Change => ({ ...change, isDoubted: true });
 
-/**
- * The step in the readings at about `from`. Where the paths turn quickly no step can show, but the model is then soon
- * sure enough to need none.
- */
+/** The step in the readings at about `from`. Where the paths turn quickly, no step can show. */
 function stepAt(
   { keyframes }: LearnerState,
   { noise }: SiteModel,
@@ -45,14 +42,17 @@ const fadesDeeply = ({ spread, baselineMw, noiseMw }: Level): boolean =>
 const mayBeWrong = (rows: Rows, { surprises = [] }: LearnerState, model: SiteModel, from: number): boolean =>
   !isProven(rows, model) || surprises.some((at) => from - at < FAINT_ARRIVAL.quietSweeps);
 
-/** The readings left the model by degrees, and the model may be wrong. So it needs mending, and nothing has changed. */
-export function isModelsFault(rows: Rows, state: LearnerState, from: number, confirmSweeps: number): boolean {
-  const step = mayBeWrong(rows, state, state.model!, from) && stepAt(state, state.model!, from, confirmSweeps);
-  return Boolean(step && step.ratio < READING_STEP.ratio);
-}
-
 const isStrange = ({ keyframes }: LearnerState, from: number): boolean =>
   strangenessSince(keyframes, from) > READING_STEP.plainRatio;
+
+/** The model may be wrong, and the readings show no change by themselves. So it needs mending, and nothing has changed. */
+export function isModelsFault(rows: Rows, state: LearnerState, from: number, confirmSweeps: number): boolean {
+  const model = state.model!;
+  const step = stepAt(state, model, from, confirmSweeps);
+  return step
+    ? mayBeWrong(rows, state, model, from) && step.ratio < READING_STEP.ratio
+    : isTentative(rows, model) && !isStrange(state, from);
+}
 
 /** No step can show, and the readings since `from` are unlike any before. */
 export const isNewScene = (state: LearnerState, from: number, confirmSweeps: number): boolean =>
@@ -104,8 +104,8 @@ function showsChange(state: LearnerState, fit: Adopted, from: number, confirmSwe
 }
 
 /**
- * The changes that a fit has found. Call it before the fit is adopted. `missesDb` is how far each port lies from the old
- * model.
+ * The changes that a fit has found. Call it before the fit is adopted, because it also takes `hasChanged`
+ * from the paths whose arrival it doesn't believe. `missesDb` is how far each port lies from the old model.
  */
 export function newsOfFit(
   rows: Rows,

@@ -106,7 +106,7 @@ export function summaryOf(
     portSigmas: ports.flatMap((port) =>
       equations.portVariances(port).map((variance) => rounded(Math.sqrt(lasting * variance))),
     ),
-    portCovariances: Buffer.from(Float32Array.from(covariances).buffer).toString('base64'),
+    portCovariances: Buffer.from(Float32Array.from(covariances, (value) => lasting * value).buffer).toString('base64'),
     residualDb: residualDbOf(hypothesis.noise),
     detectionLimit: detectionLimitOf(rows, hypothesis, looks),
     sweeps,
@@ -229,6 +229,11 @@ export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
         isLoose(rows, model, path) ||
         looseRadiansOf(rows, model, index) > LOOSEST_RADIANS / 2),
   );
+
+/** The model may well be the wrong scene: a strong path has no fixed direction, or it is young and in any doubt. */
+export const isTentative = (rows: Rows, model: SiteModel): boolean =>
+  strongPathsOf(model).some((path) => isLoose(rows, model, path)) ||
+  (model.sweeps < YOUNG_SWEEPS / 2 && (isUnsure(rows, model) || mayHidePath(model)));
 
 /** Per port: the value of one of its terms, and its sigma. Terms past the ports' own are the signatures' parts. */
 export function portTermOf(

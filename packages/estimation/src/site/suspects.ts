@@ -19,12 +19,15 @@ function highestOf(ports: number, { powersDbm }: Sweep): Float64Array {
   return highest;
 }
 
-/** The suspects, and the ports that have dropped far below the rest since the `last` sweep. */
+/** A port's reading is compared with so many before it, because a lost packet or a burst may have spoilt some of them. */
+const EARLIER_SWEEPS = 4;
+
+/** The suspects, and the ports that have dropped far below the rest since the last of the `keyframes`. */
 export function leftOutOf(
   suspects: Suspects,
   ports: readonly { id: string }[],
   sweep: Sweep,
-  last?: Keyframe,
+  keyframes: readonly Keyframe[],
 ): number[] {
   const highest = highestOf(ports.length, sweep);
   const hasSuspects = Object.keys(suspects).length > 0;
@@ -32,9 +35,9 @@ export function leftOutOf(
   const read = highest.filter(Number.isFinite).sort();
   const leastDbm = read[Math.floor(0.6 * read.length)] - DEAD_DB;
   // A null comes over a port by degrees, and the fit needs that reading most of all.
-  const before = last && highestOf(ports.length, sweepOf(last));
+  const earlier = keyframes.slice(-EARLIER_SWEEPS).map((keyframe) => highestOf(ports.length, sweepOf(keyframe)));
   const isDead = (port: number): boolean =>
-    highest[port] < leastDbm && !(before && Math.abs(before[port] - highest[port]) < SUDDEN_DB);
+    highest[port] < leastDbm && !earlier.some((before) => Math.abs(before[port] - highest[port]) < SUDDEN_DB);
   const isOut = (port: number): boolean =>
     isDead(port) || (hasSuspects && (suspects[keyOf(ports[port])] ?? 0) >= SUSPECT.after);
   const leftOut = [...ports.keys()].filter((port) => highest[port] > -Infinity && isOut(port));

@@ -1,0 +1,60 @@
+// Could the latest sweeps have come from the old levels after all? On a few ports, some mixes of phases let two sets of
+// levels give nearly the same readings, and a slow link may stay in such a mix for many sweeps.
+import { bestAmplitudes, widePriors } from './amplitudes.ts';
+import { LEVEL_COST } from './constants.ts';
+import { Forward } from './forward.ts';
+import { recentOf, sweepOf } from './keyframes.ts';
+import type { LearnerState } from './learner-state.ts';
+import type { LevelChange } from './level-test.ts';
+import { isPresent, type Process } from './model.ts';
+import { priorCost } from './process.ts';
+import { lookOf, type Rows } from './rows.ts';
+
+/** The most that an amplitude is taken to wobble, as a share. A refit may have widened its ring to take in the change. */
+const MOST_WOBBLE = 0.05;
+
+/**
+ * Whether the sweeps since the change fit about as well if each path that is on a ring stays on it. A ring follows a slow
+ * drift, so it is kept within half of `levelDb` of the path's baseline.
+ */
+export function fitsOldLevels(
+  rows: Rows,
+  state: LearnerState,
+  { level, sweeps }: LevelChange,
+  levelDb: number,
+): boolean {
+  const model = state.model!;
+  const paths = model.paths.filter(isPresent);
+  const free = widePriors(paths.length);
+  const slack = 10 ** (levelDb / 40);
+  const priors = paths.map((path, at): Process => {
+    const { isRing, mean, variance, power } = path.stages.at(-1)!.process!;
+    const { baselineMw = 0 } = state.levels.find(({ id }) => id === path.id) ?? {};
+    const baseline = Math.sqrt(baselineMw / state.levels[0].baselineMw);
+    if (!isRing || path.wide || !(baseline > 0 && baseline < Infinity)) return free[at];
+    const ratio = Math.max(baseline / slack, Math.min(baseline * slack, Math.hypot(...mean)));
+    return { isRing, mean: [ratio, 0], variance: Math.min(variance, power * MOST_WOBBLE ** 2), power };
+  });
+  const rings = priors.filter(({ isRing }) => isRing).length;
+  const changed = paths.findIndex(({ id }) => id === level.id);
+  if (rings === 0 || (changed > 0 && !priors[changed].isRing)) return false;
+
+  const forward = new Forward(rows, { ...model, paths: model.paths.map((path) => ({ ...path, driftScale: 1 })) });
+  const leastCost = priors.slice(1).reduce((sum, prior) => sum + priorCost(prior, 1, ...prior.mean), 0);
+  const keyframes = state.keyframes
+    .slice(-recentOf(rows))
+    .filter(({ isWild }) => !isWild)
+    .slice(-sweeps);
+  let excess = 0;
+  for (const keyframe of keyframes) {
+    const look = lookOf(rows, sweepOf(keyframe), model.pivotDbm, Infinity);
+    look.odometers = keyframe.odometers ?? {};
+    forward.load(look).weights.fill(state.usualMisfit ** -0.5);
+    const { amplitudes, loss } = bestAmplitudes(forward, undefined, { priors: free });
+    excess += bestAmplitudes(forward, amplitudes, { priors }).cost - leastCost - loss;
+  }
+  // If nothing has changed, the excess is a χ² with one degree of freedom for each level that was fixed.
+  const freedom = rings * keyframes.length;
+  if (process.env.D) console.error('old levels', sweeps, (excess - freedom).toFixed(1)); //DBG
+  return excess < freedom + 2 * Math.sqrt(2 * freedom) + LEVEL_COST;
+}
