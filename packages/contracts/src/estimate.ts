@@ -17,10 +17,10 @@ export interface SolvedFrame extends Evidence {
   readings?: FrameReadings;
 }
 
-/** In the place of a solved frame, where the site model is expected to do without. If it can't, the monitor solves it. */
+/** In the place of a solved frame, where the site model is expected to do without. If it can't, it solves the frame. */
 export interface DeferredFrame {
   deferred: Frame;
 }
 
-/** How many of a site's frames may be solved ahead of an unsolved one. The monitor holds them until it comes. */
+/** How many of a site's frames may be solved ahead of an unsolved one. They wait until it comes. */
 export const MAX_SOLVER_LEAD = 2000;

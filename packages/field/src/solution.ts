@@ -125,9 +125,9 @@ export interface Component {
   assumed?: Assumable[];
   sideKnown?: false;
   sigma: ComponentSigma;
-  /** Live only: how the path fades. */
+  /** How the path fades. Only a learnt site gives it. */
   fading?: Fading;
-  /** Live only: stable for the life of the path. */
+  /** Stays the same for the life of the path. Only a learnt site gives it. */
   track?: number;
 }
 

@@ -44,7 +44,7 @@ export function hiddenRemarks(offsets: PortOffset[], hidden = 0): string[] {
   if (rippleDbOf(amplitude) <= MOST_SIGMA_DB) return [];
   return [
     `This recording can't tell the offsets from a steady reflection ${dbDownOf(amplitude)} dB or more below the strongest path. ` +
-      `If there was one, they are wrong by up to ${rippleDbOf(amplitude).toFixed(1)} dB RMS, which the sigmas leave out.`,
+      `If the ports were on antennas and there was one, the offsets are wrong by up to ${rippleDbOf(amplitude).toFixed(1)} dB RMS, which the sigmas leave out.`,
   ];
 }
 

@@ -99,7 +99,7 @@ export function scanNotes({ scan, alternatives, directions }: ScanEstimate): str
       'For bearings, give the direction of the source with --anchor.',
     hasStrays &&
       shape === 'line' &&
-      'One line shows only how far a stray leans along it, so each angle is the least that fits' +
+      'One line cannot show how far a stray is tilted across it, so each angle is the least that fits' +
         (strays.some(({ place }) => place)
           ? ', and each place is the one in the plane of the line and the source.'
           : '.'),

@@ -27,7 +27,10 @@ export function define(command: Command): void {
     )
     .argument('<site>', 'the site file, in YAML or JSON')
     .argument('<readings>', 'a recording, as for solve')
-    .option('--reference', 'the recording is of one distant source alone, with no reflections')
+    .option(
+      '--reference',
+      'the recording is of one signal through a splitter, or of one distant source with no reflections',
+    )
     .addHelpText('after', MORE_HELP)
     .action(calibrate);
 }

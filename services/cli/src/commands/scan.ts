@@ -35,7 +35,11 @@ export function define(command: Command): void {
   command
     .description('Find the stray waves in what one moved antenna recorded. It needs no site file.')
     .argument('<input>', 'a table of places and levels, or a folder of Touchstone files')
-    .option('--frequency <frequency>', 'of the signal, such as 10GHz; or the one to use of several', parseFrequency)
+    .option(
+      '--frequency <frequency>',
+      'the frequency of the signal, such as 10GHz; if the file has several, the one to use',
+      parseFrequency,
+    )
     .option('--bandwidth <frequency>', 'use the frequencies in a band this wide about --frequency', parseBandwidth)
     .option('--report <file.html>', 'also write maps and figures, as one file')
     .addOption(formatOption())

@@ -54,8 +54,8 @@ function onSolving({ wavelengthM, model }: Site, assessment: Assessment): string
   }
   if (combined && combined.solved > outcome.solved + CLEAR_GAIN) {
     advice.push(
-      `run and solve fit many sweeps together, and ${combined.sweeps} solved ${percent(combined.solved)}. ` +
-        "It helps most when the paths' phases change from sweep to sweep.",
+      `run and solve fit many sweeps together, and frames of ${combined.sweeps} sweeps were solved in ${percent(combined.solved)} of the trials. ` +
+        "That helps most when the paths' phases change from sweep to sweep.",
     );
   }
   const unknowns = { solid: 5, plane: 4, line: 3, mast: 3 }[array.kind] * (trial.paths - 1) + 1;

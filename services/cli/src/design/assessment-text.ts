@@ -124,8 +124,8 @@ function alertText({ scenes, conditions, intervalSeconds, weakestByScene, weakes
       : `${fading} paths`;
   const answer =
     weakestDb === null
-      ? 'in most scenes, no new reflection raised one'
-      : `a new reflection ${-weakestDb} dB under the strongest path raises one, after ${short(delaySeconds ?? 0, 3)} s`;
+      ? 'in most scenes, no new reflection was reported'
+      : `a new reflection ${-weakestDb} dB under the strongest path is reported after ${short(delaySeconds ?? 0, 3)} s`;
   const each =
     scenes > 1
       ? ` (by scene: ${weakestByScene.map((levelDb) => (levelDb === null ? 'none' : -levelDb)).join(', ')})`
@@ -172,7 +172,7 @@ function bearingText({ anchor }: Site, { array, depth, outcome, trial }: Assessm
 }
 
 function scanText({ model }: Site, { trial: { scan, dopplerHz }, stillHz }: Assessment): string {
-  if (!scan || stillHz === null) return 'taken to be instant; behind a switch, give --scan-seconds';
+  if (!scan || stillHz === null) return 'all ports are taken to be read at once; behind a switch, give --scan-seconds';
   const limit = `${short(scan.seconds)} s in ${scan.order} order, quick enough for paths that turn at up to ${short(stillHz)} Hz`;
   if (!dopplerHz) return `${limit}; give --doppler-hz to try faster ones`;
   if (dopplerHz <= stillHz) return `${limit}, and so for ${dopplerHz} Hz`;

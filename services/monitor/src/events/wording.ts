@@ -102,7 +102,8 @@ export const anchorMovedMessage = (anchor: string, before: Portrait, after: Port
 export const anchorLevelMessage = (anchor: string, changeDb: number, others: number): string =>
   `${capitalised(anchor)} ${changeDb < 0 ? 'fell' : 'rose'} by ${decibels(changeDb)} against ${allOthers(others)}`;
 
-export const SWAP_NOTE = "Power can't tell two fading paths apart, so this is the weaker of them against the stronger";
+export const SWAP_NOTE =
+  "Power can't tell two fading paths apart, so it is unknown which of them this is. The level is that of the weaker path against the stronger";
 
 export function reflectorNote({ reflector }: PathState): string | undefined {
   if (!reflector) return undefined;
