@@ -150,6 +150,8 @@ export const SETTLED_SCORE = 0.3;
  * tried on all the looks.
  */
 export const SCREEN = { looks: 24, margin: 25, finalists: 3 };
+/** A signature with more variance than this, which is 0.4 RMS, may be making up for a mistake in the scene. */
+export const STRAINED_SIGNATURE = 0.16;
 /** While scenes are built up path by path, this many are kept for each count of paths. */
 export const BEAM_WIDTH = 2;
 export const PEAKS_TRIED = 3;

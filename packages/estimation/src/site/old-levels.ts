@@ -55,6 +55,5 @@ export function fitsOldLevels(
   }
   // If nothing has changed, the excess is a χ² with one degree of freedom for each level that was fixed.
   const freedom = rings * keyframes.length;
-  if (process.env.D) console.error('old levels', sweeps, (excess - freedom).toFixed(1)); //DBG
   return excess < freedom + 2 * Math.sqrt(2 * freedom) + LEVEL_COST;
 }

@@ -11,6 +11,7 @@ import {
   PLAIN_CHANGE_RATIO,
   RIVAL_GAP,
   SCREEN,
+  STRAINED_SIGNATURE,
 } from './constants.ts';
 import { type Evidence, leadOf, type Scored } from './evidence.ts';
 import {
@@ -34,10 +35,12 @@ import {
   type Path,
   PORT_TERMS,
   powerOf,
+  signatureVarianceOf,
   stageAt,
   usualVarianceOf,
   varyingPowerOf,
 } from './model.ts';
+import { reAimed } from './re-aiming.ts';
 import type { Look } from './rows.ts';
 
 /** The prior power of a new path, which is wide enough for the readings to decide. */
@@ -142,14 +145,17 @@ export class Search {
     for (let round = 0, last: Scored | undefined; round < 2 && last !== ranked(pool)[0]; round++)
       this.rearrange((last = ranked(pool)[0]).hypothesis, screen);
 
-    let best = incumbent;
+    // Large signatures may have taken up a wrong direction, or the wrong levels for the right directions.
+    const isStrained = presentIn(incumbent.hypothesis).some((path) => signatureVarianceOf(path) > STRAINED_SIGNATURE);
+    const aimed = isStrained && reAimed(rows, incumbent.hypothesis);
+    let best = aimed ? ranked([incumbent, this.score(aimed, incumbent)])[0] : incumbent;
     const finalists = this.distinct(pool, SCREEN.finalists + 1).filter(
       ({ score }) => score < ranked(pool)[0].score + SCREEN.margin,
     );
     for (const { hypothesis } of finalists) {
       // On a large site the screening alone may use up the work, and its winner must still have its chance.
       if (evidence.isExhausted && hypothesis !== finalists[0].hypothesis) break;
-      if (matchOf(rows.space, hypothesis, incumbent.hypothesis).isSame) continue;
+      if (!isStrained && matchOf(rows.space, hypothesis, incumbent.hypothesis).isSame) continue;
       const scored = this.score(copyOf(hypothesis), best);
       const extra = presentIn(scored.hypothesis).length - presentIn(best.hypothesis).length;
       if (leadOf(scored, best) > extra * ADDITION_COST) best = scored;
