@@ -17,7 +17,7 @@ export interface SolvedFrame extends Evidence {
   readings?: FrameReadings;
 }
 
-/** In the place of a solved frame, where the site model is expected to do without. If it can't, it solves the frame. */
+/** In the place of a solved frame, where the site model is expected to do without. If it can't, the frame is solved later. */
 export interface DeferredFrame {
   deferred: Frame;
 }

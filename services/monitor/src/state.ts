@@ -7,7 +7,7 @@ export interface PortMemory {
   /** Raised while the port's readings are wrong. */
   latch: Latch;
   /** Raised while it gives no readings. This is judged apart, so that lost packets don't add up while it lies in a null. */
-  absence?: Latch;
+  absence: Latch;
   /**
    * The port's latest rejected reading. A port that is stuck at it agrees with the fit now and then, which is no
    * recovery.

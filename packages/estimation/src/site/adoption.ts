@@ -14,7 +14,7 @@ import { freshCusums } from './residual-test.ts';
 import type { Rows } from './rows.ts';
 import { offsetNow } from './scenes.ts';
 import { schedule } from './schedule.ts';
-import { hasTooFewPorts, isSure, strongPathsOf } from './summary.ts';
+import { hasTooFewPorts, isSure, pathsThatMatterOf } from './summary.ts';
 import { fitsSweep, type SweepEstimate, type SweepFit } from './sweep-fit.ts';
 
 /** Returns the last sweep under the new model. */
@@ -40,7 +40,7 @@ export function adopt(
   const drifted = state.model?.paths.map((path) => ({ ...path, offset: offsetNow(path, state.drifts) }));
   const matched = drifted && matchOf(rows.space, model, { ...model, paths: drifted }).partners;
   // The powers that were measured while a strong path was missing or misplaced are all off, by amounts that varied.
-  const wasWrong = arrivals.length === 0 && strongPathsOf(model).some((path) => !path.wide && !matched?.has(path));
+  const wasWrong = arrivals.length === 0 && pathsThatMatterOf(model).some((path) => !path.wide && !matched?.has(path));
   // Two paths that may swap have the series of the stronger and the weaker. Those are useless once a third path has come.
   const wereRanked = state.levelsMaySwap && fitter.paths.length > 2;
   const old = freshFrom !== undefined || wasWrong || wereRanked ? [] : state.levels;

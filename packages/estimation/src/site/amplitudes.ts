@@ -63,6 +63,10 @@ export function costOfPriors(processes: readonly Process[], amplitudes: Float64A
   return cost;
 }
 
+/** What the priors cost if every amplitude is at its mean. */
+export const leastCostOf = (priors: readonly Process[]): number =>
+  priors.slice(1).reduce((sum, prior) => sum + priorCost(prior, 1, ...prior.mean), 0);
+
 function dot(a: Float64Array, fromA: number, b: Float64Array, fromB: number, count: number): number {
   let sum = 0;
   for (let at = 0; at < count; at++) sum += a[fromA + at] * b[fromB + at];
@@ -200,7 +204,7 @@ export function bestAmplitudes(
   const freedom = Math.max(1, forward.count - forward.unknowns);
   const plausible =
     freedom + PLAUSIBLE_SIGMAS * Math.sqrt(2 * freedom) + (preference.surpriseOf ? 5 : 2) * processes.length;
-  const leastPriorCost = priors.slice(1).reduce((sum, prior) => sum + priorCost(prior, 1, ...prior.mean), 0);
+  const leastPriorCost = leastCostOf(priors);
   let best: Refined | undefined;
   let bestCost = Infinity;
   const swaps = (): Float64Array[] => (best ? swapsOf(best.amplitudes) : []);

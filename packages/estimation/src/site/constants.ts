@@ -202,7 +202,7 @@ export const DISAGREEMENT = { square: 25, leastDb: 2.5, mostShare: 0.15, youngSw
 export const STRAIN = { sweeps: 8, mostSigmas: 4, gradual: 2.5 };
 /** A port that reads this far under the typical port says little even if it is right, so it is judged and not fitted. */
 export const DEAD_DB = 25;
-/** A port that sinks that low by less than this from one sweep to the next has met a null, and has not failed. */
+/** A port that sinks that low, and lies within this of one of its last readings, has met a null, and has not failed. */
 export const SUDDEN_DB = 10;
 /** A port is left out once it has disagreed in `after` sweeps, and is taken back once it has agreed in `cleared` sweeps. */
 export const SUSPECT = { after: 2, cleared: 6 };
@@ -256,8 +256,8 @@ export const LONGEST_DOUBT = 16;
 /** A path has arrived only if the earlier looks show less than this share of its power. */
 export const ABSENT_SHARE = 0.15;
 /**
- * An arrival of less than `noises` times one sweep's noise is reported only if the model had met no surprise for
- * `quietSweeps` before it.
+ * An arrival of less than `noises` times one sweep's noise is not reported in a site's first `quietSweeps`. A model that
+ * is not proven must also have met no surprise for that long.
  */
 export const FAINT_ARRIVAL = { noises: 14, quietSweeps: 256 };
 /** A path that jumps further than this, in direction cosines, is another path. */

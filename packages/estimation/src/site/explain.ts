@@ -18,6 +18,7 @@ import { matchOf } from './likeness.ts';
 import {
   copyOfPath,
   isPresent,
+  mirroredIn,
   openProcess,
   type Path,
   powerOf,
@@ -28,7 +29,7 @@ import {
 import type { Look, Rows } from './rows.ts';
 import { withPath } from './search.ts';
 import { median } from '../numerics/statistics.ts';
-import { negated, type Offset } from '../model/offsets.ts';
+import type { Offset } from '../model/offsets.ts';
 
 export interface Explanation {
   hypothesis: Hypothesis;
@@ -115,9 +116,9 @@ export function explanationOf(
     const added = (each: Offset[]): (Scored & { arrival: Arrival })[] =>
       (hasRoom ? each : [])
         .map((offset) => tried(withPath(evidence, plain.hypothesis, offset, from)))
-        .filter(({ hypothesis: { paths } }) =>
+        .filter((trial) =>
           reflections.every(
-            ({ offset }) => rows.space.separation(offset, paths.at(-1)!.offset) > 2 * SAME_PATH_RADIANS,
+            ({ offset }) => rows.space.separation(offset, newestOffsetOf(trial)) > 2 * SAME_PATH_RADIANS,
           ),
         );
     const trials = added(offsets);
@@ -130,10 +131,12 @@ export function explanationOf(
       solveAmplitudes(rows, hypothesis, [last]);
       trials.push(...added(intrudersOf(rows, hypothesis, last, all.slice(0, SCREEN.looks / 4))));
     }
-    // A newcomer's beat with the reference is the same on either side of it, so a scan may find only the wrong side.
+    const mirrored = (offset: Offset): Offset => mirroredIn(hypothesis, offset);
+    // A scan sees mostly a newcomer's beat with the reference, so it may find only the wrong side.
     if (isUnexplained()) {
-      const closest = trials.toSorted((a, b) => misfitOf(a) - misfitOf(b)).slice(0, PEAKS_TRIED);
-      trials.push(...added(closest.map((trial) => negated(newestOffsetOf(trial)))));
+      const misfits = new Map(trials.map((trial) => [trial, misfitOf(trial)]));
+      const closest = trials.toSorted((a, b) => misfits.get(a)! - misfits.get(b)!).slice(0, PEAKS_TRIED);
+      trials.push(...added(closest.map(newestOffsetOf).map(mirrored)));
     }
     if (round === 0 && [plain, ...trials].every((trial) => misfitOf(trial) > FAR_MISFIT))
       trials.push(...added(leadersOf(rows, hypothesis, since[since.length - 1], evidence.mostPaths)));
@@ -157,7 +160,7 @@ export function explanationOf(
         ...offsets,
         ...(isOpen && path !== present[0] ? placesWithout(rows, plain.hypothesis, index, since) : []),
       ];
-      for (const offset of [path.offset, ...[...reached, ...places, ...places.map(negated)].filter(isNear)]) {
+      for (const offset of [path.offset, ...[...reached, ...places, ...places.map(mirrored)].filter(isNear)]) {
         const trial = tried(withJump(evidence, plain.hypothesis, index, offset, from), path.id);
         const { offset: to } = trial.hypothesis.paths[index + 1];
         const radians = rows.space.separation(to, path.offset);

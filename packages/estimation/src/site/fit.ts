@@ -33,10 +33,10 @@ export interface FitJob extends Watch {
   /**
    * The readings have not fitted the model since the sweep `from`. If the alarm `isOverdue`, the fit must settle for its
    * best explanation. If it `isGradual`, the fit looks only for a better model of the same scene. If it
-   * `isNewScene`, the paths turn quickly and the readings are unlike any before. Passing traffic may spoil up to
-   * `passingSweeps` in a row.
+   * `isNewScene`, the paths turn quickly and the readings are unlike any before. The fit leaves out the last
+   * `unchecked` sweeps, since passing traffic may spoil that many in a row.
    */
-  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean; isNewScene?: boolean; passingSweeps?: number };
+  alarm?: { from: number; isOverdue: boolean; isGradual?: boolean; isNewScene?: boolean; unchecked?: number };
 }
 
 export interface Fit {
@@ -93,7 +93,7 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   if (!alarm.isOverdue && !explanation?.isSure) return undecided;
 
   // The change may have been under way in the first half. But there must be enough looks to outvote a passing vehicle.
-  const judged = since.slice(-Math.max(Math.ceil(since.length / 2), 2 * (alarm.passingSweeps ?? 0) + 1));
+  const judged = since.slice(-Math.max(Math.ceil(since.length / 2), 2 * (alarm.unchecked ?? 0) + 1));
   const misfitOf = ({ hypothesis }: Pick<Scored, 'hypothesis'>): number =>
     (median(evidence.misfitsOf(hypothesis, judged)) * usualVarianceOf(hypothesis.noise)) / usualVarianceOf(model.noise);
   const oldMisfit = misfitOf({ hypothesis: old });
@@ -112,7 +112,8 @@ export function fitSite(setup: PreparedSetup, job: FitJob): Fit {
   const isAnswered = kept && isProven(rows, model) && (kept.arrivals.length > 0 || kept.improvement! < EXPLAINED_RATIO);
   if (kept && (!alarm.isNewScene || isAnswered)) return kept;
 
-  // Either the whole pattern is new, or there is only more noise, which a model of the new sweeps alone would leave too.
+  // If no mended model fits, either the whole pattern is new or there is only more noise. A model of the new sweeps alone
+  // would leave that noise too.
   const fresh = new Fitting(
     rows,
     looksOf(rows, keyframes.slice(-since.length), pivotDbm),
@@ -190,6 +191,7 @@ class Fitting {
   confirmed(named: Hypothesis, arrivals: readonly Arrival[]): Scored {
     const both = this.search.score(named);
     const [weaker, stronger] = both.hypothesis.paths
+      .filter(isPresent)
       .filter(({ id }) => arrivals.some((arrival) => arrival.id === id && arrival.replaces === undefined))
       .sort((a, b) => powerOf(a) - powerOf(b));
     if (!stronger) return both;

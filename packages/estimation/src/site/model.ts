@@ -118,6 +118,12 @@ export function stageAt({ stages }: Path, at: number): Stage | undefined {
 
 export const isPresent = (path: Path): boolean => path.stages.at(-1)!.process !== undefined;
 
+/** The place on the other side of the reference. A path there has the same beat with the reference. */
+export function mirroredIn({ paths }: Model, offset: readonly number[]): number[] {
+  const centre = paths.find(isPresent)!.offset;
+  return offset.map((value, axis) => 2 * centre[axis] - value);
+}
+
 /** The paths that estimates report. */
 export const reportedPaths = ({ paths }: SiteModel): LearntPath[] =>
   paths.filter((path) => isPresent(path) && path.partOf === undefined);

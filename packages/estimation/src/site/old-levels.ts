@@ -1,13 +1,12 @@
 // Could the latest sweeps have come from the old levels after all? On a few ports, some mixes of phases let two sets of
 // levels give nearly the same readings, and a slow link may stay in such a mix for many sweeps.
-import { bestAmplitudes, widePriors } from './amplitudes.ts';
+import { bestAmplitudes, leastCostOf, widePriors } from './amplitudes.ts';
 import { LEVEL_COST } from './constants.ts';
 import { Forward } from './forward.ts';
 import { recentOf, sweepOf } from './keyframes.ts';
 import type { LearnerState } from './learner-state.ts';
 import type { LevelChange } from './level-test.ts';
 import { isPresent, type Process } from './model.ts';
-import { priorCost } from './process.ts';
 import { lookOf, type Rows } from './rows.ts';
 
 /** The most that an amplitude is taken to wobble, as a share. A refit may have widened its ring to take in the change. */
@@ -23,6 +22,12 @@ export function fitsOldLevels(
   { level, sweeps }: LevelChange,
   levelDb: number,
 ): boolean {
+  const keyframes = state.keyframes
+    .slice(-recentOf(rows))
+    .filter(({ isWild }) => !isWild)
+    .slice(-sweeps);
+  // A change that took longer to show than the sweeps are kept may be too slight for those few to confirm.
+  if (keyframes.length < sweeps) return false;
   const model = state.model!;
   const paths = model.paths.filter(isPresent);
   const free = widePriors(paths.length);
@@ -40,11 +45,7 @@ export function fitsOldLevels(
   if (rings === 0 || (changed > 0 && !priors[changed].isRing)) return false;
 
   const forward = new Forward(rows, { ...model, paths: model.paths.map((path) => ({ ...path, driftScale: 1 })) });
-  const leastCost = priors.slice(1).reduce((sum, prior) => sum + priorCost(prior, 1, ...prior.mean), 0);
-  const keyframes = state.keyframes
-    .slice(-recentOf(rows))
-    .filter(({ isWild }) => !isWild)
-    .slice(-sweeps);
+  const leastCost = leastCostOf(priors);
   let excess = 0;
   for (const keyframe of keyframes) {
     const look = lookOf(rows, sweepOf(keyframe), model.pivotDbm, Infinity);
@@ -54,6 +55,6 @@ export function fitsOldLevels(
     excess += bestAmplitudes(forward, amplitudes, { priors }).cost - leastCost - loss;
   }
   // If nothing has changed, the excess is a χ² with one degree of freedom for each level that was fixed.
-  const freedom = rings * keyframes.length;
+  const freedom = rings * sweeps;
   return excess < freedom + 2 * Math.sqrt(2 * freedom) + LEVEL_COST;
 }

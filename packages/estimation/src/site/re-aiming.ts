@@ -4,6 +4,7 @@ import type { Offset } from '../model/offsets.ts';
 import { scannerOf, slicesOf } from '../search/scan.ts';
 import { SAME_PATH_RADIANS } from './constants.ts';
 import { copyOf, type Hypothesis } from './hypothesis.ts';
+import { isPresent } from './model.ts';
 import { paddedRow, type Rows } from './rows.ts';
 
 const planePhaseOf = ({ axes }: Rows, offset: Offset, port: number): number =>
@@ -24,19 +25,20 @@ function nearestOffsetOf({ geometry, space }: Rows, phases: readonly number[]): 
   return scannerOf(geometry).peaks(field, space, slicesOf(space), 1, false).at(0)?.offset;
 }
 
-/** A scene that gives the same readings with smaller signatures. Returns nothing if no path would move. */
+/** The same readings, from the directions that leave the least phase to the signatures. Returns nothing if no path would move. */
 export function reAimed(rows: Rows, hypothesis: Hypothesis): Hypothesis | undefined {
   if (rows.frequencies > 1 || rows.units.doppler >= 0) return undefined;
   const aimed = copyOf(hypothesis);
-  const [{ signature: first }] = hypothesis.paths;
+  const reference = hypothesis.paths.find(isPresent)!;
   let hasMoved = false;
-  aimed.paths.forEach((path, index) => {
-    // Power shows only the differences between the paths' phases, so the first path's signature is handed to the others.
+  for (const path of aimed.paths) {
+    // Power shows only the differences between the paths' phases, so the reference's signature is handed to the others.
     const phases = Array.from(
       { length: rows.ports },
-      (_, port) => planePhaseOf(rows, path.offset, port) + path.signature[2 * port + 1] - first[2 * port + 1],
+      (_, port) =>
+        planePhaseOf(rows, path.offset, port) + path.signature[2 * port + 1] - reference.signature[2 * port + 1],
     );
-    const offset = (index > 0 && nearestOffsetOf(rows, phases)) || path.offset;
+    const offset = (isPresent(path) && path.id !== reference.id && nearestOffsetOf(rows, phases)) || path.offset;
     hasMoved ||= rows.space.separation(offset, path.offset) > SAME_PATH_RADIANS;
     const left = phases.map((phase, port) => phase - planePhaseOf(rows, offset, port));
     const [cos, sin] = [Math.cos, Math.sin].map((part) => left.reduce((sum, phase) => sum + part(phase), 0));
@@ -52,6 +54,6 @@ export function reAimed(rows: Rows, hypothesis: Hypothesis): Hypothesis | undefi
     ];
     for (const [look, amplitude] of path.amplitudes) path.amplitudes.set(look, turned(amplitude));
     for (const { process } of path.stages) if (process) process.mean = turned(process.mean);
-  });
+  }
   return hasMoved ? aimed : undefined;
 }

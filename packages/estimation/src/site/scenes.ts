@@ -3,7 +3,7 @@ import type { Reason, Scene } from '@fringewatch/field';
 import { type FittedWave, sceneOfWaves } from '../diagnostics/scene.ts';
 import { NEPERS_PER_DB } from '../model/samples.ts';
 import { negated } from '../model/offsets.ts';
-import { DRIFT, MATTERS_POWER, MOST_PATTERN, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
+import { DRIFT, MOST_PATTERN, MOST_TOTAL_POWER, UNUSABLE_RESIDUAL_DB } from './constants.ts';
 import type { Drift } from './drift.ts';
 import {
   isSteady,
@@ -14,7 +14,7 @@ import {
   type SiteModel,
 } from './model.ts';
 import type { Rows } from './rows.ts';
-import { hasTooFewPorts, isLoose, strongPathsOf } from './summary.ts';
+import { hasTooFewPorts, isLoose, pathsThatMatterOf, strongPathsOf } from './summary.ts';
 import type { SweepEstimate } from './sweep-fit.ts';
 
 export type PathLevel = Omit<FittedWave, 'offset'> & { id: number };
@@ -76,8 +76,8 @@ export interface Verdict {
 export function verdictOf(rows: Rows, model: SiteModel, sweep: SweepEstimate): Verdict {
   const { maxComponents } = rows.setup.model;
   const present = reportedPaths(model);
-  const strongest = Math.max(...present.map(powerOf));
-  const matters = (path: LearntPath): boolean => powerOf(path) > MATTERS_POWER * strongest;
+  const mattering = pathsThatMatterOf(model);
+  const matters = (path: LearntPath): boolean => mattering.includes(path);
   const unlisted = present.filter((path) => !matters(path) && (path.isContested || isLoose(rows, model, path)));
   const levels = sweep.paths
     .filter(({ id }) => !unlisted.some((path) => path.id === id))

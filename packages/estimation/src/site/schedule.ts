@@ -48,8 +48,8 @@ export const overdueOf = ({ confirmSweeps }: Observing): number => Math.max(LONG
 export function alarmJobOf(rows: Rows, state: LearnerState, onset: number, observing: Observing): FitJob {
   const { at, keyframes } = state;
   const from = startOf(keyframes, Math.max(onset, at - recentOf(rows) + 1));
-  const passingSweeps = uncheckedOf(observing.confirmSweeps);
-  const until = Math.max(from + overdueOf(observing) / 2, at - passingSweeps);
+  const unchecked = uncheckedOf(observing.confirmSweeps);
+  const until = Math.max(from + overdueOf(observing) / 2, at - unchecked);
   const isOverdue = at - onset + 1 >= overdueOf(observing);
   return {
     ...jobOf(state),
@@ -57,7 +57,7 @@ export function alarmJobOf(rows: Rows, state: LearnerState, onset: number, obser
     alarm: {
       from,
       isOverdue,
-      passingSweeps,
+      unchecked,
       isNewScene: isOverdue && isNewScene(state, from, observing.confirmSweeps),
       isGradual: isModelsFault(rows, state, from, observing.confirmSweeps),
     },

@@ -1,5 +1,5 @@
 // Which paths a site has had all along. The moves are to add a path, drop one, mirror one, and put one somewhere else.
-import { negated, type Offset } from '../model/offsets.ts';
+import type { Offset } from '../model/offsets.ts';
 import { candidatesOf, scenesOf, spreadOver } from './candidates.ts';
 import {
   ADDITION_COST,
@@ -30,6 +30,7 @@ import {
 import { matchOf } from './likeness.ts';
 import {
   isPresent,
+  mirroredIn,
   type Noise,
   openProcess,
   type Path,
@@ -155,10 +156,11 @@ export class Search {
     for (const { hypothesis } of finalists) {
       // On a large site the screening alone may use up the work, and its winner must still have its chance.
       if (evidence.isExhausted && hypothesis !== finalists[0].hypothesis) break;
-      if (!isStrained && matchOf(rows.space, hypothesis, incumbent.hypothesis).isSame) continue;
+      const { isSame } = matchOf(rows.space, hypothesis, incumbent.hypothesis);
+      if (isSame && !isStrained) continue;
       const scored = this.score(copyOf(hypothesis), best);
       const extra = presentIn(scored.hypothesis).length - presentIn(best.hypothesis).length;
-      if (leadOf(scored, best) > extra * ADDITION_COST) best = scored;
+      if (leadOf(scored, best) > (isSame ? RIVAL_GAP : extra * ADDITION_COST)) best = scored;
     }
     if (best !== incumbent) inherit(evidence, best.hypothesis, incumbent.hypothesis);
     return best;
@@ -246,7 +248,8 @@ export class Search {
     for (const path of movable) {
       if (evidence.isExhausted) return;
       const poorer = screen(without(hypothesis, path)).hypothesis;
-      const others = movable.length > 1 ? [negated(path.offset), ...this.placesFor(path, poorer, 2)] : [];
+      const others =
+        movable.length > 1 ? [mirroredIn(hypothesis, path.offset), ...this.placesFor(path, poorer, 2)] : [];
       for (const offset of others.filter((each) => evidence.rows.space.separation(each, path.offset) > 0.5))
         screen(unpinned(this.placed(path, poorer, offset)));
     }

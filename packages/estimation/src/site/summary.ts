@@ -6,6 +6,7 @@ import {
   FITS,
   HIDDEN_POWER,
   LOOSEST_RADIANS,
+  MATTERS_POWER,
   MOST_SIGNATURE,
   PROVING_NOISES,
   RIVAL_GAP,
@@ -183,6 +184,13 @@ export function strongPathsOf(model: SiteModel): LearntPath[] {
   return present.filter((path) => reportedPowerOf(path) > least);
 }
 
+/** The paths that are strong enough for a doubt about them to make an estimate doubtful. */
+export function pathsThatMatterOf(model: SiteModel): LearntPath[] {
+  const present = reportedPaths(model);
+  const strongest = Math.max(...present.map(reportedPowerOf));
+  return present.filter((path) => reportedPowerOf(path) > MATTERS_POWER * strongest);
+}
+
 /** Whether the beats of this many paths have fewer terms than a sweep has readings. If not, any sweep fits. */
 export const hasRoomFor = ({ count }: Rows, paths: number): boolean => paths * (paths - 1) + 1 < count;
 
@@ -232,7 +240,7 @@ export const isUnsure = (rows: Rows, model: SiteModel): boolean =>
 
 /** The model may well be the wrong scene: a strong path has no fixed direction, or it is young and in any doubt. */
 export const isTentative = (rows: Rows, model: SiteModel): boolean =>
-  strongPathsOf(model).some((path) => isLoose(rows, model, path)) ||
+  pathsThatMatterOf(model).some((path) => isLoose(rows, model, path)) ||
   (model.sweeps < YOUNG_SWEEPS / 2 && (isUnsure(rows, model) || mayHidePath(model)));
 
 /** Per port: the value of one of its terms, and its sigma. Terms past the ports' own are the signatures' parts. */

@@ -22,7 +22,7 @@ function highestOf(ports: number, { powersDbm }: Sweep): Float64Array {
 /** A port's reading is compared with so many before it, because a lost packet or a burst may have spoilt some of them. */
 const EARLIER_SWEEPS = 4;
 
-/** The suspects, and the ports that have dropped far below the rest since the last of the `keyframes`. */
+/** The suspects, and the ports that have dropped far below the rest, and below their own latest readings. */
 export function leftOutOf(
   suspects: Suspects,
   ports: readonly { id: string }[],

@@ -15,14 +15,16 @@ const DEAD_DEPTH_DB = 35;
 /** If at least this many ports fail in the same frames, they are reported as one fault. */
 const LEAST_GROUP = 3;
 
-const latchesOf = ({ latch, absence }: PortMemory): Latch[] => (absence ? [latch, absence] : [latch]);
+const latchesOf = ({ latch, absence }: PortMemory): Latch[] => [latch, absence];
 const isAtFault = (entry: PortMemory): boolean => latchesOf(entry).some(({ raised }) => raised);
 
 /** Formats 1 and 2 kept one latch for each port, which missing readings raised too. */
 export function migratePorts({ troubled }: MonitorState['ports']): void {
-  for (const entry of troubled)
-    if (entry.latch.raised && !entry.absence && entry.rejectedDbm === undefined)
-      [entry.absence, entry.latch] = [entry.latch, clearLatch()];
+  for (const entry of troubled.filter(({ absence }) => !absence)) {
+    entry.absence = clearLatch();
+    if (entry.latch.raised && entry.rejectedDbm === undefined)
+      [entry.absence, entry.latch] = [entry.latch, entry.absence];
+  }
 }
 
 export function watchPorts(
@@ -60,15 +62,14 @@ export function watchPorts(
   const states = ports.map((port, index): PortState => {
     const state = missing.has(port) ? 'missing' : rejected.has(port) ? 'rejected' : 'ok';
     if (state === 'ok' && !known.has(port) && !isDead(index)) return state;
-    const entry = known.get(port) ?? { port, latch: clearLatch() };
+    const entry = known.get(port) ?? { port, latch: clearLatch(), absence: clearLatch() };
     const wasAtFault = isAtFault(entry);
     const verdict = verdictOn(entry, index);
     if (verdict) updateLatch(entry.latch, verdict, limits, context);
     // A port that comes back with wrong readings has not recovered, so the one fault lasts until the other is confirmed.
-    const isAbsent = state === 'missing' || (entry.absence?.raised && verdict === 'bad' && !entry.latch.raised);
+    const isAbsent = state === 'missing' || (entry.absence.raised && verdict === 'bad' && !entry.latch.raised);
     // With no reading at all the fault is the site's.
-    if (missing.size < ports.length && (entry.absence || state === 'missing'))
-      updateLatch((entry.absence ??= clearLatch()), isAbsent ? 'bad' : 'good', limits, context);
+    if (missing.size < ports.length) updateLatch(entry.absence, isAbsent ? 'bad' : 'good', limits, context);
     if (verdict === 'bad') entry.rejectedDbm = measuredDbm[index] ?? entry.rejectedDbm;
     if (verdict === 'good' && !entry.latch.raised) delete entry.rejectedDbm;
 
