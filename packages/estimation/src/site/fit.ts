@@ -206,8 +206,11 @@ class Fitting {
     const arrivals = this.arrivals.filter(
       ({ id, wasThere }) => wasThere || reportedPaths(model).some((path) => path.id === id),
     );
+    // A reflector that was wide already has more waves than the model can hold, so one more of them is no news.
+    const wasWide = (id: number): boolean =>
+      this.job.model?.paths.some((path) => path.id === id && (path.wide || path.partOf !== undefined)) ?? false;
     const hasJoined = model.paths.some(
-      ({ id, partOf }) => partOf !== undefined && this.arrivals.some((each) => each.id === id),
+      ({ id, partOf }) => partOf !== undefined && !wasWide(partOf) && this.arrivals.some((each) => each.id === id),
     );
     // The search's trials took ids of their own, which need not stay taken.
     const fresh = model.paths.map(({ id }) => id).filter((id) => id >= this.job.nextId);
