@@ -44,6 +44,10 @@ it.each([1, 2, 3])('one of three Rayleigh modes falls by 10 dB: seed %i', (seed)
   expect(events[0].message).toMatch(/fell by ([6-9]|1\d) dB/);
 });
 
+it('a Rayleigh mode that fades to nothing for a few sweeps has not gone', () => {
+  expect(play(FIELD_SITES['three Rayleigh modes'], 415, 1000, (scene) => scene).told).toEqual([]);
+});
+
 it.each([1, 2, 3, 4, 5, 6])('a port that loses 6 dB is one fault, whatever nulls pass over it: seed %i', (seed) => {
   const site = siteOf('small');
   const scene = [0, -3, -6].map((levelDb, at) => pathOf(40 + 110 * at, 12 + 15 * at, levelDb, { fading: 'wandering' }));

@@ -41,6 +41,8 @@ const NEWCOMER_SWEEPS = 48;
 const LEAST_WOBBLE = 0.22;
 /** A path that has sunk into the noise must stay there for so many sweeps, which is longer than a deep fade lasts. */
 const SUNK_SWEEPS = 48;
+/** One deep fade can take a path down to nothing, so a fall of a fading path must last for this many independent samples. */
+const FADE_SAMPLES = 3;
 const LEAST_RATIO = 1e-4;
 /** 2 ln of the odds, 50 to 1, by which a fading path must be likelier to have changed than any other. */
 const CLEAR_LEAD = 8;
@@ -211,6 +213,7 @@ export function findLevelChange(levels: readonly Level[], sensitivity: Sensitivi
       ? median(Array.from({ length: later }, (_, skip) => ratioOf(level, others, 1, skip)))
       : ratioOf(level, others, later);
   if (!Number.isFinite(ratio)) return undefined;
+  if (fades(level) && ratio < 1 && sweeps < FADE_SAMPLES * level.spread!.sweepsPerSample) return undefined;
   // The change must have lasted for all of the sweeps that are to confirm it.
   const first = Math.ceil(later / 3);
   if (!fades(level) && shareOf(level, others, ratio, first, later - first) < 1 / 2) return undefined;
