@@ -125,7 +125,11 @@ export function explanationOf(
     for (const path of hasRoom ? hypothesis.paths.filter((each) => !isPresent(each)) : [])
       trials.push(tried(withReturn(evidence, plain.hypothesis, path, from)));
     const last = evidence.looks.findLast(({ at }) => at < from);
-    const misfitOf = (scored: Scored): number => median(evidence.misfitsOf(scored.hypothesis, since));
+    const misfits = new Map<Scored, number>();
+    const misfitOf = (scored: Scored): number => {
+      if (!misfits.has(scored)) misfits.set(scored, median(evidence.misfitsOf(scored.hypothesis, since)));
+      return misfits.get(scored)!;
+    };
     const isUnexplained = (): boolean => round === 0 && trials.every((trial) => misfitOf(trial) > EXPLAINED_RATIO);
     if (last && isUnexplained()) {
       solveAmplitudes(rows, hypothesis, [last]);
@@ -134,8 +138,7 @@ export function explanationOf(
     const mirrored = (offset: Offset): Offset => mirroredIn(hypothesis, offset);
     // A scan sees mostly a newcomer's beat with the reference, so it may find only the wrong side.
     if (isUnexplained()) {
-      const misfits = new Map(trials.map((trial) => [trial, misfitOf(trial)]));
-      const closest = trials.toSorted((a, b) => misfits.get(a)! - misfits.get(b)!).slice(0, PEAKS_TRIED);
+      const closest = trials.toSorted((a, b) => misfitOf(a) - misfitOf(b)).slice(0, PEAKS_TRIED);
       trials.push(...added(closest.map(newestOffsetOf).map(mirrored)));
     }
     if (round === 0 && [plain, ...trials].every((trial) => misfitOf(trial) > FAR_MISFIT))

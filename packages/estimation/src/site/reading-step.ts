@@ -77,12 +77,12 @@ export function stepNear(keyframes: readonly Keyframe[], from: number, lasting: 
  */
 export function strangenessSince(keyframes: readonly Keyframe[], from: number): number {
   const all = keyframes.filter(({ at, isWild, passedAt }) => !passedAt && (!isWild || at >= from));
-  const patterns = all.map((keyframe) => patternOf([keyframe]).amplitudes);
   const start = all.findIndex(({ at }) => at >= from);
   // A site that has not been watched for much longer than the change has lasted has not shown all its patterns yet.
   if (start < 2 || from - all[0].at < 2 * (all.at(-1)!.at - from + 1)) return 0;
   // A large site keeps few keyframes, and then only the first of the new patterns can be compared.
   const count = Math.min(all.length - start, start >> 1);
+  const patterns = all.map((keyframe) => patternOf([keyframe]).amplitudes);
   const distanceAt = (first: number): number =>
     median(
       patterns

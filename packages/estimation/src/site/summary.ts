@@ -26,6 +26,7 @@ import {
   powerOf,
   reportedPaths,
   reportedPowerOf,
+  signatureVarianceOf,
   type SiteModel,
   usualVarianceOf,
   varyingPowerOf,
@@ -161,7 +162,7 @@ function looseRadiansOf({ space, axes }: Rows, { covariance }: SiteModel, index:
 export function isLoose(rows: Rows, model: SiteModel, path: LearntPath): boolean {
   const reference = model.paths.find(isPresent)!;
   if (path === reference) return false;
-  const variance = [path, reference].flatMap(({ signatureVariances }) => signatureVariances).reduce((a, b) => a + b);
+  const variance = signatureVarianceOf(path) + signatureVarianceOf(reference);
   const hasShownSignature = isFullRing(path) && powerOf(path) > PROVING_NOISES * usualVarianceOf(model.noise);
   return (
     (!path.wide && looseRadiansOf(rows, model, model.paths.indexOf(path)) > LOOSEST_RADIANS) ||
@@ -177,19 +178,18 @@ export function isSure(rows: Rows, model: SiteModel, path: LearntPath): boolean 
   return !path.isContested && !isLoose(rows, model, path) && (isShown || !mayHidePath(model));
 }
 
-/** Paths within `STRONG_WITHIN_DB` of the strongest. */
-export function strongPathsOf(model: SiteModel): LearntPath[] {
+/** The reported paths that have more than this share of the strongest one's power. */
+function pathsAbove(model: SiteModel, share: number): LearntPath[] {
   const present = reportedPaths(model);
-  const least = Math.max(...present.map(reportedPowerOf)) * 10 ** (-STRONG_WITHIN_DB / 10);
+  const least = Math.max(...present.map(reportedPowerOf)) * share;
   return present.filter((path) => reportedPowerOf(path) > least);
 }
 
+/** Paths within `STRONG_WITHIN_DB` of the strongest. */
+export const strongPathsOf = (model: SiteModel): LearntPath[] => pathsAbove(model, 10 ** (-STRONG_WITHIN_DB / 10));
+
 /** The paths that are strong enough for a doubt about them to make an estimate doubtful. */
-export function pathsThatMatterOf(model: SiteModel): LearntPath[] {
-  const present = reportedPaths(model);
-  const strongest = Math.max(...present.map(reportedPowerOf));
-  return present.filter((path) => reportedPowerOf(path) > MATTERS_POWER * strongest);
-}
+export const pathsThatMatterOf = (model: SiteModel): LearntPath[] => pathsAbove(model, MATTERS_POWER);
 
 /** Whether the beats of this many paths have fewer terms than a sweep has readings. If not, any sweep fits. */
 export const hasRoomFor = ({ count }: Rows, paths: number): boolean => paths * (paths - 1) + 1 < count;
